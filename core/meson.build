@@ -1,0 +1,3 @@
+core_include = include_directories('.')
+
+subdir('study')

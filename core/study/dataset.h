@@ -1,0 +1,40 @@
+/* Measurements, in the user's units. */
+#pragma once
+
+#include "study/study.h"
+
+typedef struct {
+    size_t step;
+    double *design;
+    double *observed; /* NaN was not measured. */
+    char *place;      /* "FILE:LINE" */
+} Row;
+
+typedef struct {
+    size_t designs, outputs;
+    GPtrArray *rows; /* Of Row, in the file's order. */
+} Dataset;
+
+Dataset *dataset_new(const Study *study);
+/* Reads and checks a data file. One that is empty has no rows. */
+Dataset *dataset_read(Study *study, const char *path, GError **error);
+void dataset_free(Dataset *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Dataset, dataset_free)
+
+/* Copies the row's arrays and place. */
+void dataset_add(Dataset *self, size_t step, const double *design, const double *observed,
+                 const char *place);
+/* The step of the next experiment: one past the highest. */
+size_t dataset_next_step(const Dataset *self);
+/* A plain data file with these rows. */
+char *dataset_to_csv(const Dataset *self, const Study *study, bool with_step);
+
+static inline const Row *dataset_row(const Dataset *self, size_t index) {
+    return self->rows->pdata[index];
+}
+
+/* Checks one measurement, given as NAME=VALUE words ended by NULL, and appends it to the data file
+ * under a lock and durably, in the file's own style. A file that it creates has a step column if
+ * `with_step`. On failure the file is as it was. Returns the data with the new row last. */
+Dataset *dataset_observe(Study *study, const char *path, const char *const *words, bool with_step,
+                         GError **error);

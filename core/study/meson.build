@@ -1,0 +1,1 @@
+# Defines the dependency 'study'.

@@ -1,0 +1,34 @@
+/* The design variables, and the map to them from the unit cube. */
+#pragma once
+
+#include "study/document.h"
+#include "study/expression.h"
+
+typedef enum { VARIABLE_RANGE, VARIABLE_LOGRANGE, VARIABLE_INTEGER, VARIABLE_CHOICE } VariableType;
+
+typedef struct {
+    VariableType type;
+    double low, high;
+    size_t levels;   /* 0 if continuous. Level i of n owns coordinates i / n to (i + 1) / n. */
+    double *choices; /* In rising order. */
+} Variable;
+
+typedef struct {
+    size_t count;
+    char **names;
+    Variable *variables;
+    Expression *constraint, *cost; /* NULL if the study has none. They read `values`. */
+    const char *constraint_place, *cost_place;
+    double *values;
+} Space;
+
+/* Coordinates 0 and 1 give exactly `low` and `high`. A continuous variable is not clamped. */
+double variable_value(const Variable *self, double coordinate);
+/* The inverse; for a discrete variable, the centre of the nearest level. */
+double variable_coordinate(const Variable *self, double value);
+bool variable_contains(const Variable *self, double value);
+
+/* Whether a design satisfies the constraint. */
+bool space_allows(Space *self, const double *design);
+/* 1 if the study has no cost. A cost that is not positive is refused. */
+bool space_cost(Space *self, const double *design, double *cost, GError **error);

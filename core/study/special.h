@@ -1,0 +1,5 @@
+/* Distribution functions and their inverses. */
+#pragma once
+
+double normal_cdf(double x);
+double normal_quantile(double probability);

@@ -1,0 +1,37 @@
+/* A study file, understood and checked. */
+#pragma once
+
+#include "study/outputs.h"
+#include "study/prior.h"
+#include "study/space.h"
+
+typedef struct {
+    Document *document;
+    /* Absolute. Paths are relative to it: the study file's folder, unless [study] folder names
+     * another. `data` alone is always relative to the study file. */
+    char *folder;
+    Prior prior;
+    Space space;
+    Outputs outputs;
+    double *truth; /* For each parameter; NaN where [truth] leaves it out. */
+
+    size_t particles, batch;
+    size_t steps, budget; /* 0 if not given. */
+    uint64_t seed;
+    double stop_gain; /* NaN if not given. */
+    size_t *targets;  /* Rising parameter indices. There are none if all are wanted. */
+    size_t target_count;
+    char *data; /* A path to open, or NULL if not given. */
+    /* candidate_count x design variables: distinct, in range and allowed. */
+    double *candidates;
+    size_t candidate_count;
+} Study;
+
+/* Takes the document, even on failure. `folder` holds the study file. The plugins' sections,
+ * [model] [estimator] [sampler] [optimizer] [executor], are left for the runtime to check. */
+Study *study_new(Document *document, const char *folder, GError **error);
+void study_free(Study *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Study, study_free)
+
+/* Where a [study] key was set, for messages; the study's name if it was not. */
+const char *study_place(const Study *self, const char *key);

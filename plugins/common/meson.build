@@ -1,0 +1,20 @@
+# Static libraries: a plugin takes only the files that it calls, and their shared libraries.
+lapack = [
+  dependency('openblas', include_type: 'system'),
+  dependency('lapacke', include_type: 'system'),
+]
+
+numerics_sources = files(
+)
+numerics = declare_dependency(
+  link_with: static_library(
+    'numerics',
+    numerics_sources,
+    include_directories: plugin_include,
+    dependencies: [sdk, libm, lapack],
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  ),
+  include_directories: plugin_include,
+  dependencies: [sdk, libm, lapack],
+)

@@ -1,0 +1,1 @@
+plugins += {'name': 'threads', 'sources': files('threads.c')}

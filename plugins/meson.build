@@ -1,0 +1,26 @@
+plugin_include = include_directories('.')
+
+subdir('common')
+
+# Each folder adds {'name': ..., 'sources': ..., 'dependencies': ...} entries. They are built here
+# so that all land in one folder, as they do when installed.
+plugins = []
+subdir('models')
+subdir('estimators')
+subdir('samplers')
+subdir('optimizers')
+subdir('executors')
+
+plugin_modules = []
+foreach plugin : plugins
+  plugin_modules += shared_module(
+    plugin['name'],
+    plugin['sources'],
+    name_prefix: '',
+    include_directories: plugin_include,
+    dependencies: [sdk, libm, plugin.get('dependencies', [])],
+    gnu_symbol_visibility: 'hidden',
+    install: true,
+    install_dir: plugin_dir,
+  )
+endforeach

@@ -1,0 +1,66 @@
+"""Runs the program under test, from the build folder named by BOED_BUILD."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("BOED_BUILD", ROOT / "build")).resolve()
+BOED = BUILD / "boed"
+STUDIES = ROOT / "tests" / "studies"
+FIXTURES = BUILD / "tests" / "plugins"
+
+
+def call(words, *more, **options):
+    """`words` is split at spaces; each of `more` is one argument."""
+    return subprocess.run(
+        [BOED, *words.split(), *map(str, more)],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=300,
+        check=False,
+        **options,
+    )
+
+
+def boed(words, *more, **options):
+    """The JSON reply of a command that must succeed."""
+    done = call(words, *more, "--json", **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout, parse_constant=lambda word: pytest.fail(f"{word} in JSON"))
+
+
+def score(words, *more):
+    return boed(words, *more)["experiments"][-1]
+
+
+def refused(words, *more, status=2, naming=()):
+    done = call(words, *more)
+    assert done.returncode == status, done.stderr
+    for word in naming:
+        assert word in done.stderr
+    return done.stderr
+
+
+def write(name, content):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def with_model(study, *lines):
+    """A copy of a study with another [model] section."""
+    text = Path(study).read_text()
+    return write("other.ini", "\n".join(["[model]", *lines, text[text.index("[parameters]") :]]))
+
+
+def public_data(name):
+    """A public data set that the project does not ship, from the folder BOED_DATA names."""
+    folder = os.environ.get("BOED_DATA")
+    if not folder or not Path(folder, name).exists():
+        pytest.skip(f"BOED_DATA does not name a folder with {name}")
+    return Path(folder, name)

@@ -1,0 +1,14 @@
+# NAME: dependencies, for the GLib test program test_NAME.c.
+unit_tests = {
+}
+
+foreach name, dependencies : unit_tests
+  program = executable(
+    'test_' + name,
+    'test_' + name + '.c',
+    dependencies: [glib, libm, dependencies],
+    build_by_default: false,
+  )
+  test_programs += program
+  test(name, program, protocol: 'tap', timeout: 300)
+endforeach
