@@ -5,6 +5,7 @@ lapack = [
 ]
 
 numerics_sources = files(
+  'sobol.c',
 )
 numerics = declare_dependency(
   link_with: static_library(
