@@ -28,12 +28,13 @@ struct boed_search {
      * are cheap and rough. Powers of two are best. Compare merits only at the same count. */
     size_t min_particles, max_particles;
 
-    /* Fills `merit` with the design's expected gain, over its cost if the study has one. The same
-     * arguments always give the same merit. It is minus infinity for a design that is not allowed,
-     * or at which the model mostly fails. Each particle costs a model run, but only once at each
-     * design: asking again with more particles pays for the extra ones alone. */
-    boed_status (*merit)(const boed_search *search, const double *point, size_t particles,
-                         double *merit);
+    /* Fills `merits` with the expected gain of each of `count` points, over its cost if the study
+     * has one; minus infinity if the design is not allowed, or the model mostly fails there. A
+     * point and a number of particles always give the same merit. Each particle costs a model run,
+     * but only once at each design: asking again with more particles pays for the extra ones alone.
+     * Ask for many points at once where you can, since their runs then overlap. */
+    boed_status (*merit)(const boed_search *search, const double *points, size_t count,
+                         size_t particles, double *merits);
     /* The model runs that the search may still spend, or SIZE_MAX with no budget. The host has set
      * aside what it needs to score the winner. */
     size_t (*runs_left)(const boed_search *search);
