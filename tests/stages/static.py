@@ -1,0 +1,105 @@
+"""The stages that read the code without running it: linters and type checkers."""
+
+import json
+import re
+import shlex
+from functools import cache, partial
+from pathlib import Path
+
+from .jobs import BUILD, PYTHON, ROOT, Job, Tally, command, execute, in_parallel
+
+FOLDERS = (".ci", "core", "docs", "plugins", "sdk", "tests")
+TEMPLATES = Path("sdk/templates")
+TOOLS_AMONG_TESTS = ("tests/benchmarks", "tests/run", "tests/stages")
+SUFFIXES = {".c": "c", ".h": "header", ".cpp": "c++", ".py": "python", ".sh": "sh", ".bash": "sh"}
+
+
+def language(path: Path) -> str | None:
+    if path.suffix:
+        return SUFFIXES.get(path.suffix)
+    script = re.match(rb"#!.*(python|sh)", path.read_bytes())
+    return script[1].decode() if script else None
+
+
+def filled(template: Path) -> Path:
+    """A copy in which each @PLACEHOLDER@ has become a name of the same length."""
+    copy = BUILD / "filled" / template
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    copy.write_text(re.sub(r"@(\w+)@", r"x\1x", template.read_text()))
+    return copy.relative_to(ROOT)
+
+
+def files(*languages: str) -> list[Path]:
+    paths = [Path("quickstart"), *(path for folder in FOLDERS for path in Path(folder).rglob("*"))]
+    chosen = sorted(path for path in paths if path.is_file() and language(path) in languages)
+    return [filled(path) if path.is_relative_to(TEMPLATES) else path for path in chosen]
+
+
+def is_test(path: Path) -> bool:
+    return path.is_relative_to("tests") and not any(map(path.is_relative_to, TOOLS_AMONG_TESTS))
+
+
+@cache
+def compile_commands() -> dict[Path, list[str]]:
+    """The command that meson runs, in the build folder, for each source file."""
+    entries = json.loads((BUILD / "compile_commands.json").read_text())
+    return {(BUILD / entry["file"]).resolve(): shlex.split(entry["command"]) for entry in entries}
+
+
+@cache
+def loose_flags() -> list[str]:
+    """For C that meson does not build, such as the templates and the manual's examples."""
+    _, libraries = execute("pkg-config", "--cflags", "glib-2.0", "jansson", "openblas")
+    own = ["-std=c11", "-D_GNU_SOURCE", "-Isdk/include", "-Icore", "-Iplugins"]
+    return own + re.sub(r"(^| )-I", " -isystem", libraries).split()
+
+
+def tidy(path: Path) -> Tally:
+    flags = ["-p", str(BUILD)] if ROOT / path in compile_commands() else ["--", *loose_flags()]
+    return command(f"clang-tidy {path}", "clang-tidy", "--quiet", path, *flags)
+
+
+def warnings(path: Path) -> Tally:
+    name = f"warnings {path}"
+    # Some warnings come from the optimiser, so checking the syntax would not do.
+    strict = ["-Werror", "-g0", "-S", "-o", "/dev/null"]
+    if words := compile_commands().get(ROOT / path):
+        return command(name, *words[: words.index("-MD")], *strict, ROOT / path, folder=BUILD)
+    return command(
+        name, "cc", "-O2", "-Wall", "-Wextra", "-pedantic", *loose_flags(), *strict, path
+    )
+
+
+def mypy(paths: list[Path]) -> Tally:
+    """One file at a time, since scripts in different folders may share a name."""
+    tally = Tally()
+    for path in paths:
+        # mypy finds the neighbours of NAME.py by itself, but not those of a bare script.
+        neighbours = f"MYPYPATH={'' if path.suffix else path.parent}"
+        words = ("env", neighbours, PYTHON, "-m", "mypy", "--cache-dir", BUILD / "mypy")
+        tally += command(f"mypy {path}", *words, path)
+    return tally
+
+
+def as_one_check(tally: Tally) -> Tally:
+    """So that the number of files does not swell the count of tests."""
+    return Tally(passed=0 if tally.failures else 1, failures=tally.failures)
+
+
+def lint() -> Tally:
+    ruff = (PYTHON, "-m", "ruff")
+    tools: dict[str, tuple[str | Path, ...]] = {
+        "clang-format": ("clang-format", "--dry-run", "--Werror", *files("c", "header", "c++")),
+        "ruff check": (*ruff, "check", "--no-cache", *files("python")),
+        "ruff format": (*ruff, "format", "--no-cache", "--diff", *files("python")),
+        "shellcheck": ("shellcheck", *files("sh")),
+    }
+    jobs: list[Job] = [partial(command, name, *words) for name, words in tools.items()]
+    jobs += [partial(tidy, path) for path in files("c")]
+    return as_one_check(in_parallel(jobs))
+
+
+def types() -> Tally:
+    jobs: list[Job] = [partial(mypy, [path for path in files("python") if not is_test(path)])]
+    jobs += [partial(warnings, path) for path in files("c") if not is_test(path)]
+    return as_one_check(in_parallel(jobs))
