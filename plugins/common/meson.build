@@ -5,6 +5,10 @@ lapack = [
 ]
 
 numerics_sources = files(
+  'gaussian.c',
+  'linalg.c',
+  'mixture.c',
+  'pool.c',
   'sobol.c',
 )
 numerics = declare_dependency(
@@ -14,6 +18,7 @@ numerics = declare_dependency(
     include_directories: plugin_include,
     dependencies: [sdk, libm, lapack],
     gnu_symbol_visibility: 'hidden',
+    c_args: cc.get_supported_arguments('-ftree-vectorize'),
     pic: true,
   ),
   include_directories: plugin_include,
