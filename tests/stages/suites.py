@@ -96,8 +96,8 @@ def sanitizer_reports(reports: Path) -> Tally:
     faults = {}
     for path in sorted(reports.iterdir()):
         text = path.read_text(errors="replace")
-        if summary := re.search(r"^SUMMARY: (.*)", text, re.MULTILINE):
-            faults[summary[1]] = text
+        if summary := re.search(r"(?:SUMMARY|FATAL): (.*)|.*a fatal error", text):
+            faults[summary[1] or summary[0]] = text
     return sum((failure(summary, text) for summary, text in faults.items()), Tally())
 
 
