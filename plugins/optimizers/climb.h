@@ -1,0 +1,34 @@
+/* A local search that can be paused, and resumed on more particles. It searches along each variable
+ * in turn, and then along the way it has lately come, which follows a slanting ridge. */
+#pragma once
+
+#include "ledger.h"
+
+/* What the first look at the designs showed of their merits. */
+typedef struct {
+    double typical, best;
+} Terrain;
+
+typedef struct {
+    Site *site;
+    Site *earlier[2]; /* Where the last two sweeps over the variables began, the latest first. */
+    size_t turn;      /* The variable to search next; after the last comes the ridge. */
+    size_t calm;      /* How many searches in a row have found nothing to gain. */
+    size_t leaps;     /* How many rounds of leaps it has tried. */
+    double steps[];   /* For each variable, signed by the way that last paid. */
+} Climber;
+
+/* Release it with g_free. */
+Climber *climber_new(Site *site, double step);
+
+/* Climbs until the top, which makes it return true, or until the ledger declines. */
+bool climber_climb(Climber *self, Ledger *ledger, const Terrain *terrain, size_t particles);
+
+/* Tries distant values of each variable, to get out of a local top. True if it moved. */
+bool climber_leap(Climber *self, Ledger *ledger, size_t particles);
+
+/* Whether `site` lies within a step of the climber. */
+bool climber_is_near(const Climber *self, const Site *site);
+
+/* The least rise from `site` that is worth a search, on its count of particles. */
+double terrain_tolerance(const Terrain *self, const Site *site);
