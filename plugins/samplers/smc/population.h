@@ -1,0 +1,53 @@
+/* The weighted particles of `smc`. While rows are being tempered in, their density is
+ * prior x exp(settled + temperature x fresh). */
+#ifndef BOED_SAMPLERS_POPULATION_H
+#define BOED_SAMPLERS_POPULATION_H
+
+#include "common/pool.h"
+#include "samplers/evidence.h"
+
+/* All that a population holds besides its arrays. It is saved as bytes, and has no padding. */
+typedef struct {
+    Evidence evidence; /* As of the last resampling. The weights' mean multiplies it. */
+    size_t settled_rows;
+    double temperature; /* 0 between rows. */
+    /* The particles' correlation with where they were before the last round of moves. */
+    double memory;
+    double local_step, difference_step; /* Tuned as they move. */
+} Standing;
+
+typedef struct {
+    size_t count, dimensions;
+    double *latents;
+    double *settled, *fresh; /* Log likelihoods of the first `settled_rows` rows, and the rest. */
+    double *log_weights;
+    Standing standing;
+} Population;
+
+/* False if memory ran out. */
+bool population_init(Population *population, Pool *pool, size_t count, size_t dimensions);
+void population_copy(Population *target, const Population *source);
+/* Copies one particle, without its weight. */
+void population_place(Population *target, size_t to, const Population *source, size_t from);
+/* Forgets all rows and weights; the caller then puts draws from the prior in `latents`. */
+void population_reset(Population *population);
+
+bool population_is_weighted(const Population *population);
+/* The effective sample size, as a fraction, if the temperature rose by `step`; 0 if none is left.
+ */
+double population_effective(const Population *population, double step);
+Evidence population_evidence(const Population *population);
+
+/* The log of a particle's unnormalised density. */
+double population_log_density(const Population *population, size_t index);
+/* Weighted means of that, and of `settled`. */
+void population_means(const Population *population, double *log_density, double *log_likelihood);
+
+/* Systematic resampling. It keeps the order, so relatives stay neighbours. */
+void population_resample(Population *population, double uniform);
+
+/* Pools two populations of one density, each in proportion to the evidence that it found. */
+void population_merge(Population *target, const Population *other, const boed_host *host,
+                      boed_stream stream);
+
+#endif

@@ -1,0 +1,225 @@
+#include "refresh.h"
+
+#include "moves.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    KEPT_SWEEPS = 4,   /* Of jumps in a round, for the evidence. */
+    PATIENCE = 4,      /* Rounds, each with its own fit, before mixing is given up. */
+    MOST_ROUNDS = 100, /* With those in which the population was still on its way. */
+    SEPARATING_SWEEPS = 40,
+};
+static const double IDEAL_ACCEPTANCE = 0.4;
+static const double TOLERATED_COPIES = 0.02;
+
+typedef struct {
+    double key;
+    size_t particle;
+} Keyed;
+
+typedef struct {
+    Mover mover;
+    Population *population;
+    boed_stream stream;
+    double goal;
+    bool final; /* Whether the particles must be distinct. */
+
+    size_t sweeps;
+    double gains[MOVE_KINDS]; /* The share of the memory that each kind's last sweep removed. */
+    double waits[MOVE_KINDS]; /* The sweeps since then. */
+
+    /* The round's ratios for the evidence: of the particles as it began, and of its jumps. */
+    double *sampled, *proposed;
+    size_t proposed_count;
+
+    Keyed *sorted;
+    size_t *copies;
+} Refresh;
+
+static int compare_keys(const void *left, const void *right) {
+    const Keyed *a = left, *b = right;
+    if (a->key != b->key)
+        return a->key < b->key ? -1 : 1;
+    return a->particle < b->particle ? -1 : 1;
+}
+
+/* Lists in `copies` the particles that repeat an earlier one, and returns their number. */
+static size_t find_copies(Refresh *self) {
+    const Population *population = self->population;
+    for (size_t i = 0; i < population->count; i++)
+        self->sorted[i] = (Keyed){population->latents[i * population->dimensions], i};
+    qsort(self->sorted, population->count, sizeof(Keyed), compare_keys);
+    size_t count = 0;
+    for (size_t i = 1; i < population->count; i++)
+        if (self->sorted[i].key == self->sorted[i - 1].key)
+            self->copies[count++] = self->sorted[i].particle;
+    return count;
+}
+
+static bool has_mixed(Refresh *self) {
+    return self->population->standing.memory <= self->goal &&
+           (!self->final ||
+            (double)find_copies(self) <= TOLERATED_COPIES * (double)self->population->count);
+}
+
+/* Favours the kind of move that has done most, but comes back to each. */
+static MoveKind choose_kind(Refresh *self) {
+    MoveKind best = MOVE_JUMP;
+    for (MoveKind kind = 0; kind < MOVE_KINDS; kind++) {
+        self->waits[kind]++;
+        if ((self->gains[kind] + 0.005) * self->waits[kind] >
+            (self->gains[best] + 0.005) * self->waits[best])
+            best = kind;
+    }
+    return best;
+}
+
+static void keep_jumps(Refresh *self) {
+    const Mover *mover = &self->mover;
+    for (size_t i = 0; i < mover->count && self->proposed_count < KEPT_SWEEPS * mover->count; i++) {
+        const double ratio =
+            population_log_density(&mover->landings, i) - mover->moves[i].log_proposal;
+        /* Drop the same jumps whether or not the host cut their runs short. */
+        self->proposed[self->proposed_count++] =
+            ratio > mover->negligible_ratio ? ratio : -INFINITY;
+    }
+}
+
+static boed_status sweep(Refresh *self, MoveKind kind) {
+    Standing *standing = &self->population->standing;
+    const size_t count = self->population->count;
+    double *step = kind == MOVE_LOCAL ? &standing->local_step : &standing->difference_step;
+    double acceptance = 0;
+    const boed_status status =
+        mover_sweep(&self->mover, kind, *step, NULL, count,
+                    boed_substream(self->stream, ++self->sweeps), &acceptance);
+    if (status != BOED_OK)
+        return status;
+    if (kind == MOVE_JUMP)
+        keep_jumps(self);
+    else
+        *step = fmin(*step * exp(3 * (acceptance - IDEAL_ACCEPTANCE)), 1);
+
+    double memory = 0;
+    for (size_t i = 0; i < count; i++)
+        memory += self->mover.memories[i] / (double)count;
+    self->gains[kind] = memory > 0 ? 1 - memory / standing->memory : 1;
+    self->waits[kind] = 0;
+    standing->memory = memory;
+    return BOED_OK;
+}
+
+static void begin_round(Refresh *self) {
+    double least = INFINITY;
+    for (size_t i = 0; i < self->population->count; i++) {
+        self->sampled[i] =
+            population_log_density(self->population, i) - self->mover.log_proposals[i];
+        least = fmin(least, self->sampled[i]);
+    }
+    self->mover.negligible_ratio = least - 2;
+    self->proposed_count = 0;
+}
+
+static boed_status run_round(Refresh *self, bool *mixed) {
+    boed_status status = mover_fit(&self->mover);
+    if (status != BOED_OK)
+        return status;
+    begin_round(self);
+    const size_t length = 6 + self->population->dimensions;
+    *mixed = false;
+    for (size_t i = 0; i < length && status == BOED_OK && !*mixed; i++) {
+        const MoveKind favourite = choose_kind(self);
+        status = sweep(self, i == 0 ? MOVE_JUMP : favourite);
+        *mixed = has_mixed(self);
+    }
+    return status;
+}
+
+/* The product of mean weights inherits every earlier error, so a fair bridge estimate replaces it.
+ */
+static void revise_evidence(Refresh *self) {
+    const Evidence bridge = evidence_by_bridge(self->proposed, self->proposed_count, self->sampled,
+                                               self->population->count);
+    Evidence *evidence = &self->population->standing.evidence;
+    if (bridge.variance < fmax(evidence->variance, 0.1 * 0.1))
+        *evidence = bridge;
+}
+
+static double mean_log_density(const Population *population) {
+    double log_density, log_likelihood;
+    population_means(population, &log_density, &log_likelihood);
+    return log_density;
+}
+
+static void remember_places(Refresh *self) {
+    for (size_t i = 0; i < self->population->count; i++)
+        self->mover.memories[i] = 1;
+    self->population->standing.memory = 1;
+}
+
+static boed_status mix(Refresh *self) {
+    Population *population = self->population;
+    /* A Gaussian's log density has variance d / 2. Allow five standard errors, and a little. */
+    const double steady = sqrt(0.5 * (double)population->dimensions) *
+                          (0.1 + 5 * sqrt(5 / (double)population->count));
+    remember_places(self);
+    bool mixed = false;
+    for (size_t round = 0, tries = 0; round < MOST_ROUNDS && tries < PATIENCE && !mixed; round++) {
+        const double before = mean_log_density(population);
+        const boed_status status = run_round(self, &mixed);
+        if (status != BOED_OK)
+            return status;
+        if (fabs(mean_log_density(population) - before) < steady) {
+            revise_evidence(self);
+            tries++;
+        } else {
+            /* The particles were not yet where the density is, so this round does not count. */
+            remember_places(self);
+            mixed = false;
+        }
+    }
+    return BOED_OK;
+}
+
+/* Moves the last few copies by ever shorter steps. They alone move, which is not exact, but they
+ * are few and do not go far. */
+static boed_status separate(Refresh *self) {
+    boed_status status = BOED_OK;
+    double step = 0.5, acceptance;
+    for (size_t i = 0; i < SEPARATING_SWEEPS && status == BOED_OK; i++) {
+        const size_t count = find_copies(self);
+        if (count == 0)
+            break;
+        status = mover_sweep(&self->mover, MOVE_LOCAL, step, self->copies, count,
+                             boed_substream(self->stream, ++self->sweeps), &acceptance);
+        step *= 0.5;
+    }
+    return status;
+}
+
+boed_status refresh(Population *population, const boed_data *data, double goal,
+                    boed_stream stream) {
+    const size_t count = population->count;
+    Pool pool = {0};
+    Refresh self = {.population = population,
+                    .stream = stream,
+                    .goal = goal,
+                    .final = population->standing.settled_rows == data->rows,
+                    .gains = {1, 0.1, 0.05},
+                    .sampled = pool_doubles(&pool, count),
+                    .proposed = pool_doubles(&pool, KEPT_SWEEPS * count),
+                    .sorted = pool_take(&pool, count, sizeof(Keyed)),
+                    .copies = pool_take(&pool, count, sizeof(size_t))};
+    boed_status status = BOED_OK;
+    if (mover_init(&self.mover, &pool, data, population)) {
+        double uniform;
+        data->host->uniform(stream, 0, &uniform, 1);
+        population_resample(population, uniform);
+        status = mix(&self);
+        if (status == BOED_OK && self.final)
+            status = separate(&self);
+    }
+    return pool_finish(&pool, data->host, status);
+}

@@ -1,0 +1,14 @@
+/* Resamples a population, and moves it until it has mixed. */
+#ifndef BOED_SAMPLERS_REFRESH_H
+#define BOED_SAMPLERS_REFRESH_H
+
+#include "population.h"
+
+#include <boed/sampler.h>
+
+/* Moves until the standing's `memory` is below `goal`, or patience runs out. If the population has
+ * all of the rows in full, its particles end up distinct. The moves' runs also serve to estimate
+ * the evidence afresh. */
+boed_status refresh(Population *population, const boed_data *data, double goal, boed_stream stream);
+
+#endif
