@@ -8,16 +8,20 @@ typedef struct {
     double *design;
     double *observed; /* NaN was not measured. */
     char *place;      /* "FILE:LINE" */
+    size_t number;    /* Among the file's rows, from 1. */
 } Row;
 
 typedef struct {
     size_t designs, outputs;
-    GPtrArray *rows; /* Of Row, in the file's order. */
+    GPtrArray *rows; /* Of Row, in the file's order. A row that measures nothing is left out, */
+    size_t last_number, last_step; /* but counts towards the highest number and step. */
 } Dataset;
 
 Dataset *dataset_new(const Study *study);
 /* Reads and checks a data file. One that is empty has no rows. */
 Dataset *dataset_read(Study *study, const char *path, GError **error);
+/* The same, from text as text_read gives it. */
+Dataset *dataset_parse(Study *study, const char *text, const char *name, GError **error);
 void dataset_free(Dataset *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Dataset, dataset_free)
 

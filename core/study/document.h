@@ -21,6 +21,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Document, document_free)
 
 /* NULL if there is no such line. */
 const Entry *document_find(const Document *self, const char *section, const char *key);
+/* One section's entries, in order. They stay the document's. */
+GPtrArray *document_section(const Document *self, const char *section);
 /* Replaces a line where it stands, or adds it. */
 void document_set(Document *self, const char *section, const char *key, const char *value,
                   const char *place);

@@ -15,6 +15,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Expression, expression_free)
 
 double expression_evaluate(Expression *self);
 bool expression_uses(const Expression *self, size_t index);
+/* Whether it mentions any of the `count` names from `first` on. */
+bool expression_uses_any(const Expression *self, size_t first, size_t count);
 
 /* The finite value of an expression that has no names. */
 bool expression_constant(const char *text, const char *place, double *value, GError **error);

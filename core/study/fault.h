@@ -15,3 +15,16 @@ bool refuse(GError **error, const char *place, const char *format, ...) G_GNUC_P
 
 /* The end of a message about an unknown word: "; did you mean 'x'?", else a list of the names. */
 char *name_hint(const char *word, const char *const *names, size_t count);
+/* The index of the name that `word` is most likely a slip for, or `count` if none is close. */
+size_t name_nearest(const char *word, const char *const *names, size_t count);
+/* The index of exactly this name, or `count`. */
+size_t name_index(const char *word, const char *const *names, size_t count);
+/* Refuses with "unknown WHAT 'word'" and a hint. */
+bool refuse_unknown(GError **error, const char *place, const char *what, const char *word,
+                    const char *const *names, size_t count);
+
+/* The user's text made fit for a message: cut short, and with no control characters. */
+typedef struct {
+    char text[256];
+} Excerpt;
+Excerpt excerpt(const char *text);

@@ -1,7 +1,7 @@
 /* The outputs and their noise. "Working scale" is what plugins see: see <boed/noise.h>. */
 #pragma once
 
-#include "study/document.h"
+#include "study/declaration.h"
 
 #include <boed/noise.h>
 
@@ -14,6 +14,7 @@ typedef struct {
     size_t parameters, designs; /* How many of each a noise argument may read, */
     double *values;             /* and where it reads them, followed by the outputs. */
     double *correlation;        /* count x count, or NULL. */
+    double *factor;             /* Its lower Cholesky factor. */
 } Outputs;
 
 /* The noise of `copies` experiments taken together. Free it with noise_free. */
@@ -41,3 +42,10 @@ bool outputs_check(Outputs *self, const double *design, const double *observed, 
                    GError **error);
 /* Whether the working scale is the logarithm. */
 bool outputs_is_logarithmic(const Outputs *self, size_t output);
+boed_family outputs_family(const Outputs *self, size_t output);
+
+/* Reads [outputs] into zeroed outputs, given the other sections' names; `taken` is as in
+ * declarations_read. */
+bool outputs_read(Outputs *self, const Document *document, char **parameters, char **designs,
+                  GHashTable *taken, GError **error);
+void outputs_clear(Outputs *self);

@@ -1,7 +1,7 @@
 /* The parameters, and the map to them from standard normal latents. Any thread may read it. */
 #pragma once
 
-#include "study/document.h"
+#include "study/declaration.h"
 
 typedef struct Marginal Marginal;
 
@@ -21,3 +21,7 @@ double prior_value(const Prior *self, size_t parameter, double score);
 void prior_map(const Prior *self, const double *latents, size_t count, double *parameters);
 /* Whether a plot of this parameter wants a logarithmic axis. */
 bool prior_is_logarithmic(const Prior *self, size_t parameter);
+
+/* Reads [parameters] into a zeroed prior; `taken` is as in declarations_read. */
+bool prior_read(Prior *self, const Document *document, GHashTable *taken, GError **error);
+void prior_clear(Prior *self);

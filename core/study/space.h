@@ -1,7 +1,7 @@
 /* The design variables, and the map to them from the unit cube. */
 #pragma once
 
-#include "study/document.h"
+#include "study/declaration.h"
 #include "study/expression.h"
 
 typedef enum { VARIABLE_RANGE, VARIABLE_LOGRANGE, VARIABLE_INTEGER, VARIABLE_CHOICE } VariableType;
@@ -32,3 +32,10 @@ bool variable_contains(const Variable *self, double value);
 bool space_allows(Space *self, const double *design);
 /* 1 if the study has no cost. A cost that is not positive is refused. */
 bool space_cost(Space *self, const double *design, double *cost, GError **error);
+/* "x = 1, y = 2", for messages. */
+char *space_describe(const Space *self, const double *design);
+
+/* Reads [design], and [study]'s constraint and cost, into a zeroed space; `taken` is as in
+ * declarations_read. */
+bool space_read(Space *self, const Document *document, GHashTable *taken, GError **error);
+void space_clear(Space *self);

@@ -1,0 +1,48 @@
+#include "study/candidates.h"
+
+#include "study/table.h"
+
+static bool read_design(const Space *space, const Table *table, size_t row, double *design,
+                        GError **error) {
+    if (!table_numbers(table, row, space->names, space->count, design, error))
+        return false;
+    for (size_t k = 0; k < space->count; k++) {
+        if (!variable_contains(&space->variables[k], design[k])) {
+            g_autofree char *place = table_place(table, row);
+            return refuse(error, place, "the candidate %s = %s is outside what [design] allows",
+                          space->names[k], number_text(design[k]).text);
+        }
+    }
+    return true;
+}
+
+bool candidates_read(Study *study, const char *path, GError **error) {
+    Space *space = &study->space;
+    const char *place = study_place(study, "candidates");
+    g_autofree char *text = text_read(path, "candidates file", error);
+    if (!text) {
+        g_prefix_error(error, "%s: ", place);
+        return false;
+    }
+    const Wanted wanted = {(const char *const *)space->names, space->count, space->count};
+    g_autoptr(Table) table = table_parse(text, path, &wanted, error);
+    if (!table)
+        return false;
+    if (table->rows->len == 0)
+        return refuse(error, place, "the list of candidates in %s is empty", path);
+
+    study->candidates = g_new(double, table->rows->len * space->count);
+    g_autoptr(GHashTable) seen =
+        g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
+    for (size_t row = 0; row < table->rows->len; row++) {
+        double *design = study->candidates + study->candidate_count * space->count;
+        if (!read_design(space, table, row, design, error))
+            return false;
+        if (space_allows(space, design) &&
+            g_hash_table_add(seen, g_bytes_new(design, space->count * sizeof *design)))
+            study->candidate_count++;
+    }
+    return study->candidate_count > 0 ||
+           refuse(error, space->constraint_place,
+                  "none of the candidates in %s satisfies the constraint", path);
+}

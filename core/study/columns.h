@@ -1,0 +1,18 @@
+/* A data file's columns: the design variables, then the outputs, then the step. */
+#pragma once
+
+#include "study/dataset.h"
+#include "study/table.h"
+
+static inline size_t step_column(const Study *study) {
+    return study->space.count + study->outputs.count;
+}
+
+/* Free the array alone. */
+const char **column_names(const Study *study);
+/* Reads one cell of a column. `value` is NaN for an output that was not measured. */
+bool column_read(const Study *study, size_t column, const Notation *notation, const char *cell,
+                 const char *place, double *value, GError **error);
+
+Table *columns_parse(const Study *study, const char *text, const char *name, GError **error);
+Dataset *dataset_from_table(Study *study, const Table *table, GError **error);

@@ -1,0 +1,55 @@
+/* The lines of [parameters], [design] and [outputs]: NAME = form(arguments). */
+#pragma once
+
+#include "study/document.h"
+
+/* What a line may call, such as {"normal", 2, {"mean", "sd"}}. */
+typedef struct {
+    const char *name;
+    size_t count;
+    const char *arguments[4];
+} Form;
+#define ANY_COUNT SIZE_MAX
+
+/* One of the three sections. */
+typedef struct {
+    const char *section;
+    const char *noun, *form_noun; /* "parameter" and "prior". */
+    const char *example;
+    size_t limit;
+    const Form *forms;
+    size_t form_count;
+} Grammar;
+
+typedef struct {
+    const char *place;
+    char *stem;          /* The u of u[8], or NULL. */
+    size_t first, count; /* Which of the section's names it declares. */
+    size_t form_index;
+    const Form *form;
+    char **arguments;
+} Declaration;
+
+typedef struct {
+    GPtrArray *lines; /* Of Declaration. */
+    GPtrArray *names;
+} Declarations;
+
+/* `taken` maps each name declared so far, in any section, to its place, and gains this section's.
+ */
+Declarations *declarations_read(const Document *document, const Grammar *grammar, GHashTable *taken,
+                                GError **error);
+void declarations_free(Declarations *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Declarations, declarations_free)
+
+/* Adds the name that a key declares to `names`, or for u[8] all eight. */
+bool declaration_expand(const Entry *entry, size_t limit, GPtrArray *names, GError **error);
+
+/* These refuse an argument by its name: "sd must be positive, but is 0". */
+bool declaration_refuse(const Declaration *self, size_t argument, const char *must, double value,
+                        GError **error);
+bool declaration_positive(const Declaration *self, const double *values, size_t argument,
+                          GError **error);
+/* That an argument is below the next. */
+bool declaration_ordered(const Declaration *self, const double *values, size_t argument,
+                         GError **error);

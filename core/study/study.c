@@ -1,0 +1,202 @@
+#include "study/study.h"
+
+#include "study/candidates.h"
+#include "study/correlation.h"
+#include "study/limit.h"
+#include "study/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const settings[] = {"steps", "particles",  "budget",    "batch",
+                                       "seed",  "target",     "data",      "candidates",
+                                       "cost",  "constraint", "stop_gain", "folder"};
+
+static const Entry *setting(const Study *self, const char *key) {
+    return document_find(self->document, "study", key);
+}
+
+const char *study_place(const Study *self, const char *key) {
+    const Entry *entry = setting(self, key);
+    return entry ? entry->place : self->document->name;
+}
+
+static bool check_settings(const Study *self, GError **error) {
+    g_autoptr(GPtrArray) entries = document_section(self->document, "study");
+    for (guint i = 0; i < entries->len; i++) {
+        const Entry *entry = entries->pdata[i];
+        if (name_index(entry->key, settings, G_N_ELEMENTS(settings)) == G_N_ELEMENTS(settings))
+            return refuse_unknown(error, entry->place, "[study] key", entry->key, settings,
+                                  G_N_ELEMENTS(settings));
+        if (!*entry->value)
+            return refuse(error, entry->place, "%s has no value", entry->key);
+    }
+    return true;
+}
+
+/* Plain digits are read exactly, since a double cannot hold every seed. */
+static bool read_whole(const Entry *entry, uint64_t least, uint64_t most, uint64_t *result,
+                       GError **error) {
+    guint64 exact = 0;
+    if (g_ascii_string_to_unsigned(entry->value, 10, least, most, &exact, NULL)) {
+        *result = exact;
+        return true;
+    }
+    double value = 0;
+    if (expression_constant(entry->value, entry->place, &value, NULL) && value == floor(value) &&
+        value >= (double)least && value <= fmin((double)most, MAX_WHOLE)) {
+        *result = (uint64_t)value;
+        return true;
+    }
+    return refuse(error, entry->place,
+                  "%s must be a whole number from %" G_GUINT64_FORMAT
+                  " to the limit of %" G_GUINT64_FORMAT ", but is '%s'",
+                  entry->key, least, most, excerpt(entry->value).text);
+}
+
+/* `count` keeps its default if the key is not set. */
+static bool read_count(const Study *self, const char *key, uint64_t most, size_t *count,
+                       GError **error) {
+    const Entry *entry = setting(self, key);
+    uint64_t value = *count;
+    const bool valid = !entry || read_whole(entry, 1, most, &value, error);
+    *count = (size_t)value;
+    return valid;
+}
+
+static bool read_numbers(Study *self, GError **error) {
+    const Entry *seed = setting(self, "seed"), *stop = setting(self, "stop_gain");
+    if (stop && !expression_constant(stop->value, stop->place, &self->stop_gain, error))
+        return false;
+    if (stop && self->stop_gain < 0)
+        return refuse(error, stop->place, "stop_gain cannot be negative");
+    return read_count(self, "particles", MAX_PARTICLES, &self->particles, error) &&
+           read_count(self, "batch", MAX_BATCH, &self->batch, error) &&
+           read_count(self, "steps", MAX_ROWS, &self->steps, error) &&
+           read_count(self, "budget", (uint64_t)MAX_WHOLE, &self->budget, error) &&
+           (!seed || read_whole(seed, 0, UINT64_MAX, &self->seed, error));
+}
+
+static bool find_parameter(const Study *self, const char *name, const char *what, const char *place,
+                           size_t *index, GError **error) {
+    const char *const *names = (const char *const *)self->prior.names;
+    *index = name_index(name, names, self->prior.count);
+    return *index < self->prior.count ||
+           refuse_unknown(error, place, what, name, names, self->prior.count);
+}
+
+static bool read_targets(Study *self, GError **error) {
+    const Entry *entry = setting(self, "target");
+    if (!entry)
+        return true;
+    g_autofree char *list = g_utf8_make_valid(entry->value, -1);
+    g_auto(GStrv) names = g_strsplit(list, ",", -1);
+    g_autofree bool *wanted = g_new0(bool, self->prior.count);
+    size_t count = 0;
+    for (; names[count]; count++) {
+        size_t index = 0;
+        if (!find_parameter(self, text_trim(names[count]), "target", entry->place, &index, error))
+            return false;
+        if (wanted[index])
+            return refuse(error, entry->place, "the target '%s' is repeated", names[count]);
+        wanted[index] = true;
+    }
+    if (count == self->prior.count)
+        return true;
+    self->targets = g_new(size_t, count);
+    for (size_t i = 0; i < self->prior.count; i++)
+        if (wanted[i])
+            self->targets[self->target_count++] = i;
+    return true;
+}
+
+static bool read_true_value(Study *self, const Entry *entry, GError **error) {
+    g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
+    double value = 0;
+    if (!declaration_expand(entry, MAX_PARAMETERS, names, error) ||
+        !expression_constant(entry->value, entry->place, &value, error))
+        return false;
+    for (guint i = 0; i < names->len; i++) {
+        const char *name = names->pdata[i];
+        size_t index = 0;
+        if (!find_parameter(self, name, "parameter", entry->place, &index, error))
+            return false;
+        if (!isnan(self->truth[index]))
+            return refuse(error, entry->place, "'%s' is repeated in [truth]", name);
+        self->truth[index] = value;
+    }
+    return true;
+}
+
+static bool read_truth(Study *self, GError **error) {
+    self->truth = g_new(double, self->prior.count);
+    for (size_t i = 0; i < self->prior.count; i++)
+        self->truth[i] = NAN;
+    g_autoptr(GPtrArray) entries = document_section(self->document, "truth");
+    for (guint i = 0; i < entries->len; i++)
+        if (!read_true_value(self, entries->pdata[i], error))
+            return false;
+    return true;
+}
+
+/* The path that a key gives, with or without quotes; NULL if it is not set. */
+static char *read_path(const Study *self, const char *key, const char *folder) {
+    const Entry *entry = setting(self, key);
+    if (!entry)
+        return NULL;
+    const char *text = entry->value;
+    const size_t length = strlen(text);
+    const bool quoted = length >= 2 && strchr("\"'", text[0]) && text[length - 1] == text[0];
+    g_autofree char *path = quoted ? g_strndup(text + 1, length - 2) : g_strdup(text);
+    if (g_path_is_absolute(path) || g_str_equal(folder, "."))
+        return g_steal_pointer(&path);
+    return g_build_filename(folder, path, NULL);
+}
+
+static bool read_paths(Study *self, const char *study_folder, GError **error) {
+    g_autofree char *other = read_path(self, "folder", study_folder);
+    const char *folder = other ? other : study_folder;
+    /* Only the file system knows where ".." leads after a link. */
+    g_autofree char *real = realpath(folder, NULL);
+    self->folder = g_canonicalize_filename(real ? real : folder, NULL);
+    if (other && !g_file_test(other, G_FILE_TEST_IS_DIR))
+        return refuse(error, study_place(self, "folder"), "there is no folder %s", other);
+    self->data = read_path(self, "data", study_folder);
+    g_autofree char *candidates = read_path(self, "candidates", folder);
+    return !candidates || candidates_read(self, candidates, error);
+}
+
+static bool read_names(Study *self, GError **error) {
+    const Document *document = self->document;
+    g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    return prior_read(&self->prior, document, taken, error) &&
+           space_read(&self->space, document, taken, error) &&
+           outputs_read(&self->outputs, document, self->prior.names, self->space.names, taken,
+                        error) &&
+           correlations_read(document, &self->prior, &self->outputs, error);
+}
+
+Study *study_new(Document *document, const char *folder, GError **error) {
+    g_autoptr(Study) self = g_new(Study, 1);
+    *self = (Study){.document = document, .particles = 1024, .batch = 1, .stop_gain = NAN};
+    const bool valid = check_settings(self, error) && read_names(self, error) &&
+                       read_numbers(self, error) && read_targets(self, error) &&
+                       read_truth(self, error) && read_paths(self, folder, error);
+    return valid ? g_steal_pointer(&self) : NULL;
+}
+
+void study_free(Study *self) {
+    if (!self)
+        return;
+    prior_clear(&self->prior);
+    space_clear(&self->space);
+    outputs_clear(&self->outputs);
+    document_free(self->document);
+    g_free(self->folder);
+    g_free(self->truth);
+    g_free(self->targets);
+    g_free(self->data);
+    g_free(self->candidates);
+    g_free(self);
+}

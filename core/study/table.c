@@ -1,0 +1,220 @@
+#include "study/table.h"
+
+#include "study/header.h"
+#include "study/limit.h"
+
+#include <string.h>
+
+static bool refuse_at(const Table *self, size_t line, const char *cause, GError **error) {
+    return refuse(error, NULL, "%s:%zu: %s", self->name, line, cause);
+}
+
+static size_t count_numbers(const Table *self, const Record *record) {
+    size_t numbers = 0;
+    for (size_t k = 0; k < self->count; k++)
+        numbers += cell_is_numeric(record_cell(record, self->columns[k]));
+    return numbers;
+}
+
+/* The first of `count` lines that would make a row of data if it stood alone; 0 if none would. */
+static size_t find_stray_row(const Table *self, const char *text, size_t line, size_t count,
+                             size_t required) {
+    g_autoptr(GStringChunk) store = g_string_chunk_new(256);
+    for (size_t i = 0; i < count; i++) {
+        g_autoptr(Record) record = record_read(&text, line + i, 1, self->notation.separator, store);
+        if (count_numbers(self, record) >= MIN(required, 2))
+            return record->line;
+    }
+    return 0;
+}
+
+static bool is_repeated_header(const Table *self, const Record *record) {
+    for (size_t i = 0; i < self->header->cells->len; i++)
+        if (g_ascii_strcasecmp(record_cell(record, i), record_cell(self->header, i)) != 0)
+            return false;
+    return true;
+}
+
+static bool is_blank(const Record *record) {
+    for (size_t i = 0; i < record->cells->len; i++)
+        if (*record_cell(record, i))
+            return false;
+    return true;
+}
+
+static bool first_column_is_wanted(const Table *self) {
+    for (size_t k = 0; k < self->count; k++)
+        if (self->columns[k] == 0)
+            return true;
+    return false;
+}
+
+/* "#3" may also label a sample, and "#N/A" and "#DIV/0!" are a spreadsheet's values. */
+static bool is_comment(const Table *self, const Record *record) {
+    const char *first = record_cell(record, 0);
+    if (*first != '#')
+        return false;
+    const bool is_value = first[strspn(first, "#/!?0ABCDEFGHIJKLMNOPQRSTUVWXYZ")] == '\0' &&
+                          (g_ascii_isupper(first[1]) || first[1] == '#');
+    return count_numbers(self, record) == 0 || (first_column_is_wanted(self) && !is_value);
+}
+
+static bool read_rows(Table *self, size_t required, GError **error) {
+    const char *text = self->header->start;
+    size_t line = self->header->line, cells = 0;
+    while (*text) {
+        g_autoptr(Record) record =
+            record_read(&text, line, SIZE_MAX, self->notation.separator, self->store);
+        const char *second_line =
+            record->start + strcspn(record->start, "\n") + (record->lines > 1);
+        if (record->unclosed ||
+            find_stray_row(self, second_line, line + 1, record->lines - 1, required))
+            return refuse_at(self, line, "a quote opens here and swallows the rows below; close it",
+                             error);
+        line += record->lines;
+        if (is_blank(record) || is_repeated_header(self, record) || is_comment(self, record))
+            continue;
+        cells += MAX(record->cells->len, self->count);
+        if (self->rows->len == MAX_ROWS || cells > MAX_CELLS)
+            return refuse(error, self->name, "the file is over the limit of %d rows or %d cells",
+                          MAX_ROWS, MAX_CELLS);
+        g_ptr_array_add(self->rows, g_steal_pointer(&record));
+    }
+    return true;
+}
+
+/* When every row is one cell longer than the header, that cell is a row name before the others or
+ * a note after them. */
+static bool detect_row_names(Table *self, GError **error) {
+    const size_t width = self->header->cells->len;
+    bool numbered = true, ends_in_number = false, ends_empty = true;
+    for (guint i = 0; i < self->rows->len; i++) {
+        const Record *row = self->rows->pdata[i];
+        if (row->cells->len != width + 1)
+            return true;
+        numbered &=
+            g_ascii_string_to_unsigned(record_cell(row, 0), 10, i + 1, i + 1, NULL, NULL) != 0;
+        ends_in_number |= cell_is_numeric(record_cell(row, width));
+        ends_empty &= !*record_cell(row, width);
+    }
+    if (ends_empty)
+        return true;
+    const Record *first = self->rows->pdata[0];
+    const bool quoted = *first->start == '"';
+    size_t quotes = 0;
+    for (const char *next = first->start; *next && *next != '\n'; next++)
+        quotes += *next == '"';
+    if (!cell_is_numeric(record_cell(first, 0)))
+        self->row_names = ends_in_number || first_column_is_wanted(self);
+    else if (quoted && quotes < 2 * (width + 1))
+        self->row_names = !strpbrk(record_cell(first, 0), ".,");
+    else
+        self->row_names = numbered && ends_in_number && (quoted || self->notation.separator != ',');
+    if (numbered && self->rows->len > 1 && !self->row_names)
+        return refuse_at(
+            self, self->header->line,
+            "each row has one cell more than the header, which is ambiguous: the first "
+            "may be a row number; name every column",
+            error);
+    return true;
+}
+
+/* A number that belongs to no column means that the row was split in the wrong places. */
+static bool check_width(const Table *self, const Record *row, GError **error) {
+    const size_t width = self->header->cells->len + self->row_names;
+    const char separator = self->notation.separator;
+    if (cell_is_numeric(record_cell(row, width)))
+        return refuse(error, NULL, "%s:%zu: the row has %u cells but the header has %zu; %s",
+                      self->name, row->line, row->cells->len, width,
+                      separator == ',' ? "write decimals with a point, or name every column"
+                                       : "name every column");
+    if (separator == ' ' && row->cells->len < width)
+        return refuse_at(self, row->line, "the row is short of cells; write NA for an empty one",
+                         error);
+    if (row->cells->len < width && count_numbers(self, row) == 0 &&
+        g_regex_match_simple("[,;\t]\\s*[-+.]?\\d.*[,;\t]\\s*[-+.]?\\d", record_cell(row, 0), 0, 0))
+        return refuse_at(self, row->line, "the row does not use the header's separator", error);
+    return true;
+}
+
+static bool has_wanted_cell(const Table *self, size_t row) {
+    for (size_t k = 0; k < self->count; k++)
+        if (*table_cell(self, row, k))
+            return true;
+    return false;
+}
+
+/* Drops the rows that hold only notes, and learns the notation from the rest. */
+static bool sift_rows(Table *self, GError **error) {
+    guint kept = 0;
+    for (guint i = 0; i < self->rows->len; i++) {
+        void *row = self->rows->pdata[i];
+        if (!check_width(self, row, error))
+            return false;
+        if (!has_wanted_cell(self, i))
+            continue;
+        for (size_t k = 0; k < self->count; k++)
+            notation_learn(&self->notation, table_cell(self, i, k));
+        self->rows->pdata[i] = self->rows->pdata[kept];
+        self->rows->pdata[kept++] = row;
+    }
+    g_ptr_array_set_size(self->rows, (gint)kept);
+    return true;
+}
+
+static bool check_title(const Table *self, const char *text, size_t required, GError **error) {
+    const size_t line = find_stray_row(self, text, 1, self->header->line - 1, required);
+    return !line ||
+           refuse_at(self, line,
+                     "this row of numbers is above the header; move it below, or remove it", error);
+}
+
+Table *table_parse(const char *text, const char *name, const Wanted *wanted, GError **error) {
+    g_autoptr(Table) self = g_new(Table, 1);
+    *self = (Table){.name = name,
+                    .store = g_string_chunk_new(4096),
+                    .notation.separator = ',',
+                    .columns = g_new(size_t, wanted->count),
+                    .count = wanted->count,
+                    .rows = g_ptr_array_new_with_free_func((GDestroyNotify)record_free)};
+    for (size_t k = 0; k < wanted->count; k++)
+        self->columns[k] = NO_COLUMN;
+    const bool valid =
+        !*text_skip_space(text) || (header_find(self, text, wanted, error) &&
+                                    check_title(self, text, wanted->required, error) &&
+                                    read_rows(self, wanted->required, error) &&
+                                    detect_row_names(self, error) && sift_rows(self, error));
+    return valid ? g_steal_pointer(&self) : NULL;
+}
+
+void table_free(Table *self) {
+    if (!self)
+        return;
+    g_ptr_array_unref(self->rows);
+    record_free(self->header);
+    g_string_chunk_free(self->store);
+    g_free(self->columns);
+    g_free(self);
+}
+
+const char *table_cell(const Table *self, size_t row, size_t wanted) {
+    const size_t column = self->columns[wanted];
+    return column == NO_COLUMN ? "" : record_cell(self->rows->pdata[row], column + self->row_names);
+}
+
+char *table_place(const Table *self, size_t row) {
+    return g_strdup_printf("%s:%zu", self->name, ((const Record *)self->rows->pdata[row])->line);
+}
+
+bool table_numbers(const Table *self, size_t row, char *const *names, size_t count, double *values,
+                   GError **error) {
+    for (size_t k = 0; k < count; k++) {
+        const char *cell = table_cell(self, row, k);
+        const CellKind kind = notation_read(&self->notation, cell, &values[k]);
+        if (kind != CELL_NUMBER) {
+            g_autofree char *place = table_place(self, row);
+            return cell_refuse(cell, kind, names[k], place, error);
+        }
+    }
+    return true;
+}
