@@ -1,5 +1,10 @@
 # NAME: dependencies, for the GLib test program test_NAME.c.
 unit_tests = {
+  'document': study,
+  'expression': study,
+  'noise': study,
+  'prior': study,
+  'special': study,
   'sobol': numerics,
 }
 
