@@ -13,7 +13,8 @@ static void try_input(const char *bytes, size_t count) {
 /* Replaces a few bytes with a random one, or with others from the same text. */
 static void mutate(GString *text, GRand *random) {
     const gint32 length = (gint32)text->len;
-    const gssize at = g_rand_int_range(random, 0, length), from = g_rand_int_range(random, 0, length);
+    const gssize at = g_rand_int_range(random, 0, length),
+                 from = g_rand_int_range(random, 0, length);
     const gssize removed = g_rand_int_range(random, 0, 3), added = g_rand_int_range(random, 1, 6);
     g_autoptr(GString) piece = g_string_new_len(text->str + from, MIN(added, length - from));
     if (g_rand_int_range(random, 0, 4) == 0)
