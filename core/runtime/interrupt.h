@@ -1,0 +1,10 @@
+/* Whether the user has asked the process to stop. */
+#pragma once
+
+#include "study/fault.h"
+
+/* Safe in a signal handler. */
+void interrupt_request(void);
+bool interrupt_requested(void);
+/* False, with a BOED_CANCELLED error, once they have. */
+bool interrupt_check(GError **error);

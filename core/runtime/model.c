@@ -1,0 +1,124 @@
+#include "runtime/model.h"
+
+#include "runtime/interrupt.h"
+#include "runtime/worker.h"
+
+enum { MOST_WORKERS = 4096 };
+
+static bool check_sizes(const Plugin *plugin, const Study *study, GError **error) {
+    const struct {
+        const char *section;
+        size_t wanted, given;
+    } sizes[] = {{"parameters", plugin->model.parameters, study->prior.count},
+                 {"design", plugin->model.designs, study->space.count},
+                 {"outputs", plugin->model.outputs, study->outputs.count}};
+    for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++) {
+        if (sizes[i].wanted && sizes[i].wanted != sizes[i].given) {
+            return refuse(error, section_place(study->document, BOED_KIND_MODEL),
+                          "the model '%s' needs %zu name%s in [%s], but the study has %zu",
+                          plugin->common.name, sizes[i].wanted, sizes[i].wanted == 1 ? "" : "s",
+                          sizes[i].section, sizes[i].given);
+        }
+    }
+    return true;
+}
+
+static boed_traits describe(const Instance *instance, size_t threads) {
+    const boed_model *table = &instance->plugin->model;
+    boed_traits traits = {.size = sizeof traits, .flags = table->flags, .workers = threads};
+    if (table->describe) {
+        table->describe(instance->state, &traits);
+    }
+    traits.workers = CLAMP(traits.workers, 1, MOST_WORKERS);
+    return traits;
+}
+
+static bool start_worker(Model *self, Worker *worker, GError **error) {
+    const Plugin *plugin = self->first->plugin;
+    if (!worker->instance) {
+        worker->instance =
+            instance_new(plugin, self->study, self->study->document, self->first, error);
+        if (!worker->instance) {
+            return false;
+        }
+        describe(worker->instance, self->runner.workers);
+    }
+    Instance *instance = worker->instance;
+    worker->started = !plugin->model.start ||
+                      instance_result(instance, plugin->model.start(instance->state), error);
+    return worker->started;
+}
+
+/* The first instance starts before any other exists, so that they can copy from it. */
+static bool start_first(Model *self, GError **error) {
+    pthread_mutex_lock(&self->starting);
+    if (!self->workers[0].started && !self->broken) {
+        start_worker(self, &self->workers[0], &self->broken);
+    }
+    pthread_mutex_unlock(&self->starting);
+    return !self->broken ||
+           fault(error, (boed_status)self->broken->code, "%s", self->broken->message);
+}
+
+static bool perform(Model *self, Worker *worker, const Request *request, Reply *reply,
+                    GError **error) {
+    if (self->in_processes) {
+        return worker_perform(&worker->process, self->first->plugin, self->study, request, reply,
+                              error);
+    }
+    if (!start_first(self, error) || (!worker->started && !start_worker(self, worker, error))) {
+        return false;
+    }
+    task_perform(worker->instance, request, reply);
+    return true;
+}
+
+static void run(const boed_runner *runner, size_t worker, const boed_task *task) {
+    Model *self = (Model *)runner;
+    g_autoptr(GError) error = NULL;
+    reply_reset(task->reply, task->request);
+    if (worker >= runner->workers) {
+        fault(&error, BOED_FAILED, "the executor used worker %zu, but there are only %zu", worker,
+              runner->workers);
+    } else if (interrupt_check(&error)) {
+        perform(self, &self->workers[worker], task->request, task->reply, &error);
+    }
+    if (error) {
+        reply_set_error(task->reply, error);
+    }
+}
+
+Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GError **error) {
+    Instance *first = check_sizes(plugin, study, error)
+                          ? instance_new(plugin, study, study->document, NULL, error)
+                          : NULL;
+    if (!first) {
+        return NULL;
+    }
+    const boed_traits traits = describe(first, threads);
+    Model *self = g_new(Model, 1);
+    *self = (Model){.runner = {.size = sizeof(boed_runner), .workers = traits.workers, .run = run},
+                    .study = study,
+                    .first = first,
+                    .uses_step = traits.flags & BOED_USES_STEP,
+                    .in_processes = traits.flags & BOED_GLOBAL_STATE,
+                    .has_jacobian = instance_extension(first, BOED_JACOBIAN) != NULL,
+                    .workers = g_new0(Worker, traits.workers),
+                    .starting = PTHREAD_MUTEX_INITIALIZER};
+    self->workers[0].instance = first;
+    return self;
+}
+
+void model_free(Model *self) {
+    if (!self) {
+        return;
+    }
+    /* Backwards, since the others may borrow from the first. */
+    for (size_t i = self->runner.workers; i-- > 0;) {
+        child_stop(&self->workers[i].process);
+        instance_free(self->workers[i].instance);
+    }
+    g_free(self->workers);
+    g_clear_error(&self->broken);
+    g_free(self);
+}

@@ -1,0 +1,124 @@
+#include "runtime/runtime.h"
+
+#include "runtime/pool.h"
+
+typedef struct {
+    Document *options;
+    Instance *instance;
+} Consultant;
+
+static void consultant_free(void *pointer) {
+    Consultant *self = pointer;
+    instance_free(self->instance);
+    document_free(self->options);
+    g_free(self);
+}
+
+const Plugin *study_plugin(const Study *study, Registry *registry, boed_kind kind, GError **error) {
+    const Entry *use = document_find(study->document, kind_name(kind), "use");
+    const char *word = use ? use->value : kind_default(kind);
+    const char *place = section_place(study->document, kind);
+    if (!word) {
+        refuse(error, place,
+               "the study names no model; start its [model] section with a line such as 'use = "
+               "formula'");
+        return NULL;
+    }
+    return registry_find(registry, kind, word, study->folder, place, error);
+}
+
+static bool create(Runtime *self, boed_kind kind, const Plugin *plugin, size_t threads,
+                   GError **error) {
+    plugin = plugin ? plugin : study_plugin(self->study, self->registry, kind, error);
+    if (!plugin) {
+        return false;
+    }
+    if (kind == BOED_KIND_MODEL) {
+        self->model = model_new(plugin, self->study, threads, error);
+        return self->model != NULL;
+    }
+    Instance **const slots[] = {[BOED_KIND_ESTIMATOR] = &self->estimator,
+                                [BOED_KIND_SAMPLER] = &self->sampler,
+                                [BOED_KIND_OPTIMIZER] = &self->optimizer,
+                                [BOED_KIND_EXECUTOR] = &self->executor};
+    *slots[kind] = instance_new(plugin, self->study, self->study->document, NULL, error);
+    return *slots[kind] != NULL;
+}
+
+static bool join_executor(Runtime *self, GError **error) {
+    Instance *executor = self->executor;
+    const boed_executor *table = &executor->plugin->executor;
+    boed_runner *runner = &self->model->runner;
+    runner->host = &executor->host;
+    if (table->serve &&
+        !instance_result(executor, table->serve(executor->state, runner, &self->served), error)) {
+        return false;
+    }
+    if (!self->served) {
+        self->simulator = simulator_new(self->study, self->model, executor);
+    }
+    return true;
+}
+
+Runtime *runtime_new_with(Registry *registry, Study *study, size_t threads,
+                          const Plugin *const plugins[KIND_LAST + 1], GError **error) {
+    g_autoptr(Runtime) self = g_new0(Runtime, 1);
+    self->registry = registry;
+    self->study = study;
+    self->consultants = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, consultant_free);
+    pool_set_threads(threads);
+    for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
+        if (!create(self, (boed_kind)kind, plugins[kind], threads, error)) {
+            return NULL;
+        }
+    }
+    return join_executor(self, error) ? g_steal_pointer(&self) : NULL;
+}
+
+Runtime *runtime_new(Registry *registry, Study *study, size_t threads, GError **error) {
+    static const Plugin *const NONE[KIND_LAST + 1] = {0};
+    return runtime_new_with(registry, study, threads, NONE, error);
+}
+
+void runtime_free(Runtime *self) {
+    if (!self) {
+        return;
+    }
+    g_hash_table_unref(self->consultants);
+    simulator_free(self->simulator);
+    model_free(self->model);
+    instance_free(self->estimator);
+    instance_free(self->sampler);
+    instance_free(self->optimizer);
+    instance_free(self->executor);
+    study_free(self->study);
+    g_free(self);
+}
+
+static Instance *hire(Runtime *self, const char *name, const Document *options, GError **error) {
+    const Plugin *plugin = registry_find(self->registry, BOED_KIND_ESTIMATOR, name,
+                                         self->study->folder, options->name, error);
+    return plugin ? instance_new(plugin, self->study, options, NULL, error) : NULL;
+}
+
+Instance *runtime_consult(Runtime *self, const char *name, const char *const *options,
+                          GError **error) {
+    g_autofree char *joined = options ? g_strjoinv("\n", (char **)options) : NULL;
+    g_autofree char *key = g_strconcat(name, "\n", joined, NULL);
+    Consultant *consultant = g_hash_table_lookup(self->consultants, key);
+    if (consultant) {
+        return consultant->instance;
+    }
+    const char *place = instance_place(self->estimator, NULL);
+    g_autoptr(Document) document = document_parse("", place, NULL);
+    for (; options && options[0] && options[1]; options += 2) {
+        document_set(document, kind_name(BOED_KIND_ESTIMATOR), options[0], options[1], place);
+    }
+    Instance *instance = hire(self, name, document, error);
+    if (instance) {
+        consultant = g_new(Consultant, 1);
+        *consultant = (Consultant){g_steal_pointer(&document), instance};
+        g_hash_table_insert(self->consultants, g_steal_pointer(&key), consultant);
+    }
+    return instance;
+}

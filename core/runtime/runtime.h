@@ -1,0 +1,31 @@
+/* A study with its plugins created. */
+#pragma once
+
+#include "runtime/registry.h"
+#include "runtime/simulator.h"
+
+typedef struct {
+    Registry *registry; /* Borrowed. */
+    Study *study;
+    Model *model;
+    Instance *estimator, *sampler, *optimizer, *executor;
+    Simulator *simulator;
+    GHashTable *consultants; /* Estimators that others have asked for, by name and options. */
+    /* This process made runs for another copy of boed, and has nothing more to do. */
+    bool served;
+} Runtime;
+
+/* The plugin that a study's section chooses, or its kind's default. */
+const Plugin *study_plugin(const Study *study, Registry *registry, boed_kind kind, GError **error);
+
+/* Takes the study, even on failure. `threads` is the number of workers. */
+Runtime *runtime_new(Registry *registry, Study *study, size_t threads, GError **error);
+/* The same with the given plugins, indexed by kind; a NULL one is the study's. */
+Runtime *runtime_new_with(Registry *registry, Study *study, size_t threads,
+                          const Plugin *const plugins[KIND_LAST + 1], GError **error);
+void runtime_free(Runtime *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Runtime, runtime_free)
+
+/* The estimator of that name and options (see boed_question's `ask`), created on first use. */
+Instance *runtime_consult(Runtime *self, const char *name, const char *const *options,
+                          GError **error);
