@@ -1,0 +1,10 @@
+/* Reasons not to trust a posterior or a score, whichever plugin made it. */
+#pragma once
+
+#include "loop/ensemble.h"
+#include "loop/measurements.h"
+#include "loop/score.h"
+
+void diagnose_posterior(const Study *study, const Measurements *measurements,
+                        const Ensemble *ensemble, Warnings *warnings);
+void diagnose_score(const Runtime *runtime, const Score *score, Warnings *warnings);

@@ -1,0 +1,26 @@
+loop = declare_dependency(
+  link_with: static_library(
+    'loop',
+    files(
+      'cache.c',
+      'campaign.c',
+      'choice.c',
+      'diagnosis.c',
+      'domain.c',
+      'ensemble.c',
+      'forecasts.c',
+      'likelihood.c',
+      'measurements.c',
+      'memory.c',
+      'posterior.c',
+      'question.c',
+      'replay.c',
+      'score.c',
+      'search.c',
+      'simulation.c',
+      'trial.c',
+    ),
+    dependencies: runtime,
+  ),
+  dependencies: runtime,
+)
