@@ -34,6 +34,16 @@ jansson = dependency('jansson', include_type: 'system')
 subdir('sdk')
 subdir('core')
 subdir('plugins')
+
+# Defined here so that it lands at the top of the build folder.
+boed = executable(
+  'boed',
+  cli_sources,
+  c_args: '-DBOED_VERSION="@0@"'.format(meson.project_version()),
+  dependencies: cli_dependencies,
+  install: true,
+)
+
 if get_option('tests')
   subdir('tests')
 endif

@@ -1,3 +1,7 @@
 core_include = include_directories('.')
 
 subdir('study')
+subdir('runtime')
+subdir('loop')
+subdir('report')
+subdir('cli')

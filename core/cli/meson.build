@@ -1,0 +1,20 @@
+cli_sources = files(
+  'archive.c',
+  'arguments.c',
+  'console.c',
+  'curve.c',
+  'eig.c',
+  'guard.c',
+  'json.c',
+  'layout.c',
+  'main.c',
+  'meter.c',
+  'observe.c',
+  'plugins.c',
+  'posterior.c',
+  'run.c',
+  'suggest.c',
+  'summary.c',
+  'workspace.c',
+)
+cli_dependencies = [report, jansson]

@@ -1,0 +1,216 @@
+#include "cli/archive.h"
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/summary.h"
+#include "loop/replay.h"
+#include "loop/simulation.h"
+#include "report/rounding.h"
+
+#include <math.h>
+
+enum { USUAL_STEPS = 5 };
+
+typedef struct {
+    Workspace *workspace;
+    const char *out;
+    Trial trial;
+    Simulation simulation; /* Its truth is NULL in a replay. */
+    Replay *replay;
+} Run;
+
+static void run_clear(Run *self) {
+    g_clear_pointer(&self->trial.scores, g_array_unref);
+    if (self->trial.log.trace) {
+        g_string_free(self->trial.log.trace, TRUE);
+    }
+    simulation_clear(&self->simulation);
+    replay_free(self->replay);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Run, run_clear)
+
+static void print_experiment(const Run *self, size_t index, bool joins_others) {
+    Study *study = self->workspace->campaign->study;
+    const Score *score = &g_array_index(self->trial.scores, Score, index);
+    const double *observed = dataset_row(self->workspace->campaign->data, index)->observed;
+    g_autofree char *design = design_text(&study->space, score->design);
+    g_autofree char *gain = score_text(score);
+    g_autofree char *about = about_targets(study);
+    print("Experiment %zu: %s%s%s", index + 1, bold(), design, plain());
+    if (self->replay) {
+        print(" (row %zu)", g_array_index(self->replay->rows, size_t, index));
+    }
+    print("\n  expected gain  %s%s%s\n  observed       ", gain, about,
+          joins_others ? ", with its batch so far" : "");
+    for (size_t i = 0; i < study->outputs.count; i++) {
+        g_autofree char *value = g_strdup_printf("%.5g", observed[i]);
+        print("%s%s = %s", i ? ", " : "", study->outputs.names[i],
+              isnan(observed[i]) ? "NA" : value);
+    }
+    print("\n");
+}
+
+/* Saves as it goes, so that stopping a long run loses no experiment. */
+static bool announce(const Trial *trial, size_t first, GError **error) {
+    const Run *self = trial->listener;
+    for (size_t i = first; wants_text(self->workspace) && i < trial->scores->len; i++) {
+        print_experiment(self, i, i > first);
+    }
+    print_flush();
+    return !self->out ||
+           archive_save_study(self->workspace, self->out, self->simulation.truth, error);
+}
+
+static void print_replay_answer(const Replay *replay) {
+    const size_t rows = replay->whole->ensemble->rows;
+    const char *which = replay->whole->study->target_count ? "target" : "parameter";
+    if (replay->enough > 0) {
+        print("\n%s%zu of your %zu measurements would have done:%s with them, every %s's sd is "
+              "within %.0f%% of\nwhat all %zu give.\n",
+              bold(), replay->enough, rows, plain(), which, 100 * (REPLAY_ENOUGH - 1), rows);
+    } else {
+        print("\n%sThese %u of your %zu measurements would not have done:%s one %s's sd is still "
+              "%.1f times\nwhat all %zu give. Allow more --steps to find how many would.\n",
+              bold(), replay->rows->len, rows, plain(), which,
+              g_array_index(replay->widths, double, replay->widths->len - 1), rows);
+    }
+}
+
+static void print_outcome(const Run *self) {
+    const Campaign *campaign = self->workspace->campaign;
+    if (self->trial.ending == TRIAL_NO_GAIN) {
+        print("Stopped: even the best next experiment should teach less than stop_gain, %g nats.\n",
+              campaign->study->stop_gain);
+    }
+    print("\n");
+    print_posterior(campaign, self->simulation.truth);
+    if (self->replay && self->replay->widths->len > 0) {
+        print_replay_answer(self->replay);
+    }
+    if (self->out) {
+        print("\nSaved in %s: study.ini, study.csv, run.json and report.html.\n", self->out);
+    }
+}
+
+static void add_replay(json_t *reply, const Replay *replay) {
+    for (size_t i = 0; i < replay->rows->len; i++) {
+        json_t *experiment = json_array_get(json_object_get(reply, "experiments"), i);
+        json_object_set_new(experiment, "row",
+                            json_of_count(g_array_index(replay->rows, size_t, i)));
+        json_object_set_new(experiment, "sd_ratio",
+                            json_of_number(g_array_index(replay->widths, double, i)));
+    }
+    json_object_set_new(reply, "replay",
+                        json_pack("{so so}", "rows",
+                                  json_of_count(replay->whole->posterior->measurements->rows->len),
+                                  "enough",
+                                  replay->enough ? json_of_count(replay->enough) : json_null()));
+}
+
+static json_t *json_of_run(const Run *self) {
+    const Campaign *campaign = self->workspace->campaign;
+    const Study *study = campaign->study;
+    const double *truth = self->simulation.truth;
+    json_t *experiments = json_of_scores(study, self->trial.scores);
+    for (size_t i = 0; i < self->trial.scores->len; i++) {
+        json_object_set_new(json_array_get(experiments, i), "observed",
+                            json_of_values(study->outputs.names,
+                                           dataset_row(campaign->data, i)->observed,
+                                           study->outputs.count));
+    }
+    json_t *reply = json_pack(
+        "{so so so sb}", "experiments", experiments, "truth",
+        truth ? json_of_values(study->prior.names, truth, study->prior.count) : json_null(),
+        "posterior", json_of_posterior(campaign), "stop", self->trial.ending == TRIAL_NO_GAIN);
+    if (self->replay) {
+        add_replay(reply, self->replay);
+    }
+    return reply;
+}
+
+static bool save(const Run *self, json_t *reply, RunCounts counts, const Warnings *warnings,
+                 GError **error) {
+    json_add_accounts(reply, counts, warnings);
+    g_autofree char *text = json_to_text(reply);
+    return archive_save_study(self->workspace, self->out, self->simulation.truth, error) &&
+           archive_save_file(self->out, "run.json", text, error);
+}
+
+static bool finish(const Run *self, GError **error) {
+    const Campaign *campaign = self->workspace->campaign;
+    g_autoptr(json_t) reply = json_of_run(self);
+    g_autoptr(Warnings) warnings = campaign_warnings(campaign);
+    RunCounts counts = campaign_run_counts(campaign);
+    if (self->replay) {
+        g_autoptr(Warnings) of_whole = campaign_warnings(self->replay->whole);
+        warnings_merge(warnings, of_whole, "With all the rows: ");
+        counts.update += campaign_run_counts(self->replay->whole).update;
+    }
+    if (self->out && !save(self, reply, counts, warnings, error)) {
+        return false;
+    }
+    if (wants_text(self->workspace)) {
+        print_outcome(self);
+    }
+    print_ending(self->workspace, reply, counts, warnings);
+    return true;
+}
+
+static bool choose_source(Run *self, GError **error) {
+    const Study *study = self->workspace->campaign->study;
+    const char *path = arguments_value(self->workspace->arguments, FLAG_REPLAY);
+    if (!path) {
+        simulation_init(&self->simulation, study);
+        self->trial.source = &self->simulation.source;
+        self->trial.steps = study->steps ? study->steps : USUAL_STEPS;
+        return true;
+    }
+    self->replay = replay_new(self->workspace->runtime, path, study->steps == 0, error);
+    if (self->replay) {
+        self->trial.source = &self->replay->source;
+        self->trial.steps = study->steps ? study->steps : self->replay->whole->data->rows->len;
+    }
+    return self->replay != NULL;
+}
+
+static bool run_loop(Workspace *workspace, GError **error) {
+    const char *trace = arguments_value(workspace->arguments, FLAG_TRACE);
+    g_auto(Run) self = {.workspace = workspace,
+                        .out = arguments_value(workspace->arguments, FLAG_OUT),
+                        .trial = {.campaign = workspace->campaign,
+                                  .log.trace = trace ? trace_new(workspace->campaign->study) : NULL,
+                                  .announce = announce}};
+    self.trial.listener = &self;
+    if (arguments_value(workspace->arguments, FLAG_DATA)) {
+        return refuse(error, "--data",
+                      "run starts from the prior and reads no data; use suggest for the next "
+                      "experiment, or run --replay FILE");
+    }
+    return archive_check(self.out, error) &&
+           workspace_check_output(workspace, trace, "--trace", error) &&
+           choose_source(&self, error) && trial_run(&self.trial, error) &&
+           (!trace || output_write(trace, self.trial.log.trace->str, error)) &&
+           finish(&self, error);
+}
+
+static bool run(const Arguments *arguments, GError **error) {
+    return workspace_run(arguments, false, run_loop, error);
+}
+
+const Command RUN_COMMAND = {
+    .name = "run",
+    .operands = "[STUDY]",
+    .summary = "Rehearse the whole loop on simulated or past measurements",
+    .details = "Starts from the prior, and in turn chooses an experiment, simulates it from the\n"
+               "[truth] and learns from it. The study's data file is never read or written.\n\n"
+               "Example: boed run enzyme.ini --steps 8 --out rehearsal",
+    .shared_flags = STUDY_FLAGS,
+    .own_flags =
+        (const OwnFlag[]){
+            {FLAG_STEPS, "N", "How many experiments (default: 5; in a replay, enough)"},
+            {FLAG_BATCH, "N", "Choose N experiments at a time"},
+            {FLAG_OUT, "DIR", "Save the study, data, JSON and report in this new folder"},
+            {FLAG_REPLAY, "FILE", "Choose among this data file's rows: how few would have done?"},
+            {FLAG_TRACE, "FILE", "Write the optimizer's paths as CSV"},
+            {0}},
+    .most_operands = 1,
+    .run = run};

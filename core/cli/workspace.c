@@ -1,0 +1,213 @@
+#include "cli/workspace.h"
+
+#include "cli/console.h"
+#include "runtime/pool.h"
+
+#include <sys/stat.h>
+
+enum { MOST_THREADS = 1024 };
+
+void workspace_clear(Workspace *self) {
+    campaign_free(self->campaign);
+    runtime_free(self->runtime);
+    registry_free(self->registry);
+    g_free(self->data_path);
+    *self = (Workspace){0};
+}
+
+char *workspace_sibling(const Workspace *self, const char *ending) {
+    const char *slash = strrchr(self->study_path, '/');
+    const char *name = slash ? slash + 1 : self->study_path;
+    const char *dot = strrchr(name, '.');
+    const char *end = dot && dot > name ? dot : name + strlen(name);
+    return g_strdup_printf("%.*s%s", (int)(end - self->study_path), self->study_path, ending);
+}
+
+static Document *read_example(const Workspace *self, GError **error) {
+    const char *word = arguments_value(self->arguments, FLAG_MODEL);
+    const char *command = self->arguments->command->name;
+    if (!word) {
+        refuse(error, NULL,
+               "name a study file, as in: boed %s study.ini\n"
+               "To start one: boed plugins formula --example > study.ini",
+               command);
+        return NULL;
+    }
+    const Plugin *model =
+        registry_find(self->registry, BOED_KIND_MODEL, word, NULL, "--model", error);
+    if (model && !model->model.example) {
+        refuse(error, "--model", "the model '%s' has no example study, so name a study file",
+               model->common.name);
+    }
+    if (!model || !model->model.example) {
+        return NULL;
+    }
+    g_autofree char *name = g_strconcat(model->common.name, "'s example", NULL);
+    Document *document = document_parse(model->model.example, name, error);
+    if (document && !document_find(document, "model", "use")) {
+        document_set(document, "model", "use", model->common.name, "--model");
+    }
+    return document;
+}
+
+static bool has_options(const Document *document, const char *section) {
+    const Entry *use = document_find(document, section, "use");
+    for (size_t i = 0; i < document->entries->len; i++) {
+        const Entry *entry = document->entries->pdata[i];
+        if (entry != use && g_str_equal(entry->section, section)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_same_plugin(const Workspace *self, const Plugin *plugin, const char *word,
+                           const char *folder) {
+    const Plugin *named =
+        word && registry_is_path(word)
+            ? registry_find(self->registry, plugin->kind, word, folder, NULL, NULL)
+            : NULL;
+    return !word || g_str_equal(named ? named->common.name : word, plugin->common.name);
+}
+
+static bool choose_plugin(const Workspace *self, Document *document, const char *folder,
+                          boed_kind kind, GError **error) {
+    const Flag flag = (Flag)(FLAG_MODEL + kind - KIND_FIRST);
+    const char *word = arguments_value(self->arguments, flag);
+    const Plugin *plugin =
+        word ? registry_find(self->registry, kind, word, NULL, flag_name(flag), error) : NULL;
+    if (!plugin) {
+        return !word;
+    }
+    const char *section = kind_name(kind);
+    const Entry *use = document_find(document, section, "use");
+    const char *before = use ? use->value : kind_default(kind);
+    if (!is_same_plugin(self, plugin, before, folder) && has_options(document, section)) {
+        g_autoptr(Warnings) notice = warnings_new();
+        warnings_add(notice, section, "%s %s drops the study's [%s] options, which were for %s.",
+                     flag_name(flag), word, section, before);
+        print_warnings(notice);
+        document_remove(document, section, NULL);
+    }
+    document_set(document, section, "use", registry_is_path(word) ? plugin->path : word,
+                 flag_name(flag));
+    return true;
+}
+
+static bool apply_flags(const Workspace *self, Document *document, const char *folder,
+                        GError **error) {
+    for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
+        if (!choose_plugin(self, document, folder, (boed_kind)kind, error)) {
+            return false;
+        }
+    }
+    for (const char *const *line = arguments_values(self->arguments, FLAG_SET); *line; line++) {
+        if (!document_override(document, *line, error)) {
+            return false;
+        }
+    }
+    const Flag keys[] = {FLAG_PARTICLES, FLAG_BUDGET, FLAG_TARGET,
+                         FLAG_SEED,      FLAG_STEPS,  FLAG_BATCH};
+    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
+        const char *const *values = arguments_values(self->arguments, keys[i]);
+        g_autofree char *value = keys[i] == FLAG_TARGET
+                                     ? g_strjoinv(",", (char **)values)
+                                     : g_strdup(arguments_value(self->arguments, keys[i]));
+        if (*values) {
+            const char *name = flag_name(keys[i]);
+            document_set(document, "study", name + strlen("--"), value, name);
+        }
+    }
+    return true;
+}
+
+Study *workspace_read_study(Workspace *self, const Arguments *arguments, const char *path,
+                            GError **error) {
+    self->arguments = arguments;
+    self->study_path = path;
+    self->registry = registry_new(arguments_values(arguments, FLAG_PLUGIN_PATH), error);
+    if (!self->registry) {
+        return NULL;
+    }
+    g_autofree char *folder = path ? g_path_get_dirname(path) : g_strdup(".");
+    g_autoptr(Document) document = path ? document_read(path, error) : read_example(self, error);
+    if (!document || !apply_flags(self, document, folder, error)) {
+        return NULL;
+    }
+    Study *study = study_new(g_steal_pointer(&document), folder, error);
+    if (study) {
+        const char *given = arguments_value(arguments, FLAG_DATA);
+        self->data_path = g_strdup(given ? given : study->data);
+        if (!self->data_path && path) {
+            self->data_path = workspace_sibling(self, ".csv");
+        }
+    }
+    return study;
+}
+
+bool workspace_threads(const Arguments *arguments, size_t *threads, GError **error) {
+    *threads = pool_cores();
+    return arguments_count(arguments, FLAG_THREADS, MOST_THREADS, threads, error);
+}
+
+/* A file that the user named must exist, or a misspelling would silently give the prior. */
+static Dataset *read_data(const Workspace *self, Study *study, GError **error) {
+    const bool named = arguments_value(self->arguments, FLAG_DATA) || study->data;
+    struct stat status;
+    if (self->data_path && (named || lstat(self->data_path, &status) == 0)) {
+        return dataset_read(study, self->data_path, error);
+    }
+    return dataset_new(study);
+}
+
+bool workspace_run(const Arguments *arguments, bool with_data, WorkspaceAction action,
+                   GError **error) {
+    g_auto(Workspace) self = {0};
+    size_t threads = 0;
+    Study *study =
+        workspace_threads(arguments, &threads, error)
+            ? workspace_read_study(&self, arguments, arguments_operand(arguments, 0), error)
+            : NULL;
+    self.runtime = study ? runtime_new(self.registry, study, threads, error) : NULL;
+    if (!self.runtime || self.runtime->served) {
+        return self.runtime != NULL;
+    }
+    Dataset *data = with_data ? read_data(&self, study, error) : dataset_new(study);
+    const bool cached = with_data && self.study_path && !arguments_value(arguments, FLAG_NO_CACHE);
+    g_autofree char *cache = cached ? workspace_sibling(&self, ".boed") : NULL;
+    self.campaign = data ? campaign_new(self.runtime, data, cache, error) : NULL;
+    return self.campaign && action(&self, error);
+}
+
+static bool is_same_file(const char *one, const char *other) {
+    struct stat first;
+    struct stat second;
+    if (!other) {
+        return false;
+    }
+    if (stat(one, &first) == 0 && stat(other, &second) == 0) {
+        return S_ISREG(first.st_mode) && first.st_dev == second.st_dev &&
+               first.st_ino == second.st_ino;
+    }
+    g_autofree char *whole = g_canonicalize_filename(one, NULL);
+    g_autofree char *other_whole = g_canonicalize_filename(other, NULL);
+    return g_str_equal(whole, other_whole);
+}
+
+bool workspace_check_output(const Workspace *self, const char *path, const char *flag,
+                            GError **error) {
+    const Study *study = self->runtime->study;
+    const Entry *listed = document_find(study->document, "study", "candidates");
+    g_autofree char *candidates =
+        listed ? g_canonicalize_filename(listed->value, study->folder) : NULL;
+    g_autofree char *usual_data = self->study_path ? workspace_sibling(self, ".csv") : NULL;
+    const char *const own[] = {self->study_path, self->data_path, usual_data, candidates,
+                               arguments_value(self->arguments, FLAG_REPLAY)};
+    for (size_t i = 0; path && i < G_N_ELEMENTS(own); i++) {
+        if (is_same_file(path, own[i])) {
+            return refuse(error, flag, "%s is one of the study's own files; choose another name",
+                          path);
+        }
+    }
+    return output_check(path, flag, error);
+}

@@ -1,0 +1,37 @@
+/* From a command line to a study, its plugins and its data. */
+#pragma once
+
+#include "cli/arguments.h"
+#include "loop/campaign.h"
+
+typedef struct {
+    const Arguments *arguments;
+    const char *study_path; /* NULL for a model's example. */
+    char *data_path;        /* It need not exist. NULL for an example with no --data. */
+    Registry *registry;
+    Runtime *runtime;
+    Campaign *campaign;
+} Workspace;
+
+void workspace_clear(Workspace *self);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Workspace, workspace_clear)
+
+/* Reads the study at `path` (NULL: the example of --model) and applies the flags to it. It sets the
+ * paths and the registry, and creates no plugin. */
+Study *workspace_read_study(Workspace *self, const Arguments *arguments, const char *path,
+                            GError **error);
+/* What --threads asks for. */
+bool workspace_threads(const Arguments *arguments, size_t *threads, GError **error);
+
+typedef bool (*WorkspaceAction)(Workspace *workspace, GError **error);
+
+/* Opens the study that the first operand names, and calls `action` with a campaign on its data; or,
+ * unless `with_data`, on none and with no cache. */
+bool workspace_run(const Arguments *arguments, bool with_data, WorkspaceAction action,
+                   GError **error);
+
+/* Refuses an output file, given by `flag`, that cannot be written or is one of the study's own. */
+bool workspace_check_output(const Workspace *self, const char *path, const char *flag,
+                            GError **error);
+/* The study file's path with another ending. */
+char *workspace_sibling(const Workspace *self, const char *ending);

@@ -1,0 +1,106 @@
+#include "report/rounding.h"
+
+#include "study/text.h"
+
+#include <math.h>
+
+enum { MOST_DIGITS = 17, MOST_DECIMALS = 6, MOST_WHOLE_DIGITS = 7 };
+
+/* A design may move by this part of its range. */
+static const double DESIGN_TOLERANCE = 2e-5;
+
+/* `place` is the power of ten of the last digit shown. */
+static Figure to_place(double value, int place) {
+    Figure figure = {"-"};
+    if (!isfinite(value)) {
+        return figure;
+    }
+    const double unit = pow(10, place);
+    const double rounded = fabs(value) < unit / 2 ? 0 : value;
+    const int leading = rounded == 0 ? place : (int)floor(log10(fabs(rounded)));
+    if (place >= -MOST_DECIMALS && leading < MOST_WHOLE_DIGITS) {
+        g_snprintf(figure.text, sizeof figure.text, "%.*f", MAX(-place, 0),
+                   place > 0 ? round(rounded / unit) * unit : rounded);
+    } else {
+        g_snprintf(figure.text, sizeof figure.text, "%.*e",
+                   CLAMP(leading - place, 0, MOST_DIGITS - 1), rounded);
+    }
+    return figure;
+}
+
+Figure figure_rounded(double value, double uncertainty) {
+    if (!(uncertainty > 0) || !isfinite(uncertainty)) {
+        uncertainty = value != 0 && isfinite(value) ? fabs(value) / 100 : 10;
+    }
+    return to_place(value, (int)floor(log10(uncertainty)) - 1);
+}
+
+Figure figure_gain(const Score *score, double value) {
+    const double error = fmax(score->lower_se, score->upper_se);
+    const int place = error > 0 ? (int)floor(log10(error)) : -3;
+    return to_place(value, CLAMP(place, -5, -2));
+}
+
+static void add_bound(GString *text, const char *lead, const Score *score, double bound,
+                      double error) {
+    g_string_append_printf(text, "%s%s", lead, figure_gain(score, bound).text);
+    if (isfinite(error)) {
+        g_string_append_printf(text, " ± %s", figure_gain(score, error).text);
+    }
+}
+
+char *score_text(const Score *score) {
+    if (isnan(score->eig)) {
+        return g_strdup("none: the model mostly fails here");
+    }
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, "%s nats (", figure_gain(score, score->eig).text);
+    if (!isnan(score->lower) && !isnan(score->upper)) {
+        add_bound(text, "between ", score, score->lower, score->lower_se);
+        add_bound(text, " and ", score, score->upper, score->upper_se);
+    } else if (!isnan(score->lower)) {
+        add_bound(text, "no upper bound; at least ", score, score->lower, score->lower_se);
+    } else if (!isnan(score->upper)) {
+        add_bound(text, "no lower bound; at most ", score, score->upper, score->upper_se);
+    } else {
+        g_string_append(text, "no bounds");
+    }
+    return g_string_free(g_string_append_c(text, ')'), FALSE);
+}
+
+static bool is_as_good(const Variable *variable, double value, double rounded) {
+    if (variable->levels || !variable_contains(variable, value)) {
+        return rounded == value;
+    }
+    return variable_contains(variable, rounded) &&
+           fabs(variable_coordinate(variable, rounded) - variable_coordinate(variable, value)) <=
+               DESIGN_TOLERANCE;
+}
+
+char **design_figures(Space *space, const double *design) {
+    g_autofree double *rounded = g_memdup2(design, space->count * sizeof(double));
+    const bool allowed = space_allows(space, design);
+    char **figures = g_new0(char *, space->count + 1);
+    for (size_t i = 0; i < space->count; i++) {
+        for (int digits = 1; digits <= MOST_DIGITS; digits++) {
+            Figure figure;
+            g_snprintf(figure.text, sizeof figure.text, "%.*g", digits, design[i]);
+            rounded[i] = g_ascii_strtod(figure.text, NULL);
+            if (is_as_good(&space->variables[i], design[i], rounded[i]) &&
+                space_allows(space, rounded) == allowed) {
+                break;
+            }
+        }
+        figures[i] = g_strdup(number_text(rounded[i]).text);
+    }
+    return figures;
+}
+
+char *design_text(Space *space, const double *design) {
+    g_auto(GStrv) figures = design_figures(space, design);
+    GString *text = g_string_new(NULL);
+    for (size_t i = 0; i < space->count; i++) {
+        g_string_append_printf(text, "%s%s = %s", i ? ", " : "", space->names[i], figures[i]);
+    }
+    return g_string_free(text, FALSE);
+}

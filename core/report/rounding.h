@@ -1,0 +1,22 @@
+/* Numbers for people: no more digits than are known. */
+#pragma once
+
+#include "loop/score.h"
+#include "study/space.h"
+
+typedef struct {
+    char text[64];
+} Figure;
+
+/* `value`, to the place of the second digit of `uncertainty`. One that is not finite is "-". */
+Figure figure_rounded(double value, double uncertainty);
+/* A gain, a bound or an error of this score, all to the same place. */
+Figure figure_gain(const Score *score, double value);
+/* "1.56 nats (bounds 1.55 ± 0.01 to 1.58 ± 0.01)" */
+char *score_text(const Score *score);
+
+/* A design's values with as few digits as leave it the same design for every purpose, and allowed.
+ * Free the list with g_strfreev. */
+char **design_figures(Space *space, const double *design);
+/* "x = 0.25, y = 3" */
+char *design_text(Space *space, const double *design);
