@@ -50,7 +50,7 @@ static bool group_factor(const Group *self, double **factor, GError **error) {
         return true;
     *factor = g_memdup2(*self->correlation, self->count * self->count * sizeof(double));
     const size_t row = cholesky(*factor, self->count);
-    return row == self->count ||
+    return row >= self->count ||
            refuse(error, self->places[row],
                   "the correlation matrix is not positive definite: the correlations of %s "
                   "contradict the others; weaken them, or give the pairs that are left out",

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 /* A Chebyshev series on each of the equal panels between -REACH and REACH. */
-enum { REACH = 8, PANELS_PER_UNIT = 4, PANELS = 2 * REACH * PANELS_PER_UNIT, TERMS = 9 };
+enum { REACH = 6, PANELS_PER_UNIT = 6, PANELS = 2 * REACH * PANELS_PER_UNIT, TERMS = 11 };
 
 struct Curve {
     CurveFunction *function;
@@ -24,7 +24,7 @@ static void fit_panel(Curve *self, int panel) {
             series[k] += (k ? 2 : 1) * value * cos(k * angle) / TERMS;
     }
     const double last_terms = fabs(series[TERMS - 1]) + fabs(series[TERMS - 2]);
-    self->fits[panel] = last_terms < 1e-10 * fabs(series[1]) + 1e-14 * fabs(series[0]);
+    self->fits[panel] = last_terms < 1e-9 * fabs(series[1]) + 1e-13 * fabs(series[0]);
 }
 
 Curve *curve_new(CurveFunction *function, double a, double b) {

@@ -8,5 +8,5 @@ Curve *curve_new(CurveFunction *function, double a, double b);
 Curve *curve_ref(Curve *self);
 void curve_unref(Curve *self);
 
-/* Good to about eleven digits. Where the fit is not, or far out, it calls the function itself. */
+/* Good to about ten digits. Where the fit is not, or far out, it calls the function itself. */
 double curve_value(const Curve *self, double score);

@@ -40,7 +40,7 @@ static size_t count_matches(const Search *self, const Record *record) {
 }
 
 static bool is_complete(const Search *self) {
-    return self->matches == g_hash_table_size(self->required);
+    return self->record && self->matches == g_hash_table_size(self->required);
 }
 
 static bool has_number(const Record *record) {
@@ -140,6 +140,7 @@ bool header_find(Table *table, const char *text, const Wanted *wanted, GError **
     search_lines(&search, text, "\t,;|", table->store);
     if (!is_complete(&search))
         search_lines(&search, text, " ", table->store);
+    g_assert(search.record);
     table->header = search.record;
     table->notation.separator = search.separator;
 
