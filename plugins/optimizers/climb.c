@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { LEAPS_PER_VARIABLE = 4, FEW_LEVELS = 12, STREAM_LEAPS = 200 };
+enum { MOST_LEAPS = 8, FEW_LEVELS = 12, STREAM_LEAPS = 200 };
 
 static const double shortest_step = 1e-7;
 
@@ -150,7 +150,11 @@ static bool search_line(Line *self, double *step, double tolerance) {
     double width = 0;
     for (size_t i = 0; i < 2; i++) {
         if (sides[i].site) {
-            drop = fmax(drop, self->best.site->merit - sides[i].site->merit);
+            const double fall = self->best.site->merit - sides[i].site->merit;
+            /* Where the model fails, the slope up to the failures says how near to go. */
+            const Site *other = sides[1 - i].site;
+            drop = fmax(drop,
+                        isinf(fall) && other ? 30 * (self->best.site->merit - other->merit) : fall);
             width = fmax(width, fabs(sides[i].t - self->best.t));
         }
     }
@@ -225,29 +229,41 @@ bool climber_climb(Climber *self, Ledger *ledger, const Terrain *terrain, size_t
 }
 
 /* A variable with few levels may be a label, with no order to it, so each of them is tried. */
-bool climber_leap(Climber *self, Ledger *ledger, size_t particles) {
+static GPtrArray *landings(const Climber *self, Ledger *ledger, size_t k, size_t count) {
     const boed_search *search = ledger->search;
     const boed_stream stream = boed_substream(search->stream, STREAM_LEAPS);
-    const Site *origin = self->site;
-    const size_t first = self->leaps++ * LEAPS_PER_VARIABLE;
-    for (size_t k = 0; k < search->dimensions; k++) {
-        const size_t levels = search->levels[k] <= FEW_LEVELS ? search->levels[k] : 0;
-        for (size_t i = 0; i < (levels ? levels : LEAPS_PER_VARIABLE); i++) {
-            g_autofree double *point =
-                g_memdup2(self->site->point, search->dimensions * sizeof(double));
-            point[k] = levels ? ((double)i + 0.5) / (double)levels
-                              : 1.2 * sobol_coordinate(stream, first + i, k) - 0.1;
-            region_project(search, self->site->point, point);
-            Site *site = ledger_nearest(ledger, point);
-            if (!ledger_score(ledger, site, particles)) {
-                return self->site != origin;
-            }
-            if (site->merit > self->site->merit) {
-                self->site = site;
-                self->steps[k] = 0.1;
-            }
+    const size_t levels = search->levels[k] <= FEW_LEVELS ? search->levels[k] : 0;
+    GPtrArray *sites = g_ptr_array_new();
+    for (size_t i = 0; i < (levels ? levels : count); i++) {
+        g_autofree double *point =
+            g_memdup2(self->site->point, search->dimensions * sizeof(double));
+        point[k] = levels ? ((double)i + 0.5) / (double)levels
+                          : 1.1 * sobol_coordinate(stream, self->leaps + i, k) - 0.05;
+        region_project(search, self->site->point, point);
+        Site *site = ledger_nearest(ledger, point);
+        if (!g_ptr_array_find(sites, site, NULL)) {
+            g_ptr_array_add(sites, site);
         }
     }
+    return sites;
+}
+
+bool climber_leap(Climber *self, Ledger *ledger, size_t particles) {
+    const size_t dimensions = self->site->dimensions;
+    const size_t count = CLAMP(ledger_left(ledger) / particles / dimensions * 2 / 3, 2, MOST_LEAPS);
+    const Site *origin = self->site;
+    if (!ledger_score(ledger, self->site, particles)) {
+        return false;
+    }
+    for (size_t k = 0; k < dimensions; k++) {
+        g_autoptr(GPtrArray) sites = landings(self, ledger, k, count);
+        ledger_rank(ledger, sites, particles);
+        if (sites->len > 0 && site_at(sites, 0)->merit > self->site->merit) {
+            self->site = site_at(sites, 0);
+            self->steps[k] = 0.5 / (double)count;
+        }
+    }
+    self->leaps += count;
     return self->site != origin;
 }
 

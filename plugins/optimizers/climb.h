@@ -14,7 +14,7 @@ typedef struct {
     Site *earlier[2]; /* Where the last two sweeps over the variables began, the latest first. */
     size_t turn;      /* The variable to search next; after the last comes the ridge. */
     size_t calm;      /* How many searches in a row have found nothing to gain. */
-    size_t leaps;     /* How many rounds of leaps it has tried. */
+    size_t leaps;     /* How many distant values of each variable it has tried. */
     double steps[];   /* For each variable, signed by the way that last paid. */
 } Climber;
 

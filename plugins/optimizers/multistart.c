@@ -35,7 +35,8 @@ static Plan plan_for(const Ledger *ledger, double runs) {
     /* More runs go in equal measure to more designs and to more particles. */
     const double growth = sqrt(runs / USUAL_RUNS);
     const double wanted = fmin(fmax((dimensions == 1 ? 30 : 120) * growth, 8), MOST_SCREENED);
-    const size_t first = ledger_round(ledger, fmax(share / wanted, FEWEST_PARTICLES));
+    const size_t first = ledger_round(
+        ledger, fmax(share / fmax(wanted, 25 * dimensions * growth), FEWEST_PARTICLES));
     const size_t last = ledger_round(ledger, fmax(share / (6 * dimensions + 2), (double)first));
     const double screened =
         fmax(fmin(share / (double)first, 1.5 * wanted), fmin(runs / 2 / (double)first, wanted));
@@ -136,6 +137,9 @@ static void climb_all(Pass *self, size_t particles, size_t runs, bool leaping) {
     for (size_t i = 0; i < self->climbers->len; i++) {
         Climber *climber = climber_at(self, i);
         ledger->limit = ledger->spent + (end - ledger->spent) / (self->climbers->len - i);
+        if (leaping) {
+            climber_leap(climber, ledger, particles);
+        }
         bool at_top = climber_climb(climber, ledger, &self->terrain, particles);
         while (at_top && leaping && climber_leap(climber, ledger, particles)) {
             at_top = climber_climb(climber, ledger, &self->terrain, particles);
@@ -219,7 +223,7 @@ static boed_status optimize(void *self, const boed_search *search, double *best)
     Site *winner = NULL;
     size_t round = 0;
     bool done = false;
-    for (size_t fruitless = 0; !done && fruitless < 2; runs *= 4) {
+    for (size_t fruitless = 0; !done && fruitless < 2;) {
         const size_t reserve = winner ? 2 * search->max_particles : 0;
         const double left = (double)ledger_left(&ledger) - (double)reserve;
         const bool last = budget == SIZE_MAX || left < 3 * runs;
@@ -227,6 +231,7 @@ static boed_status optimize(void *self, const boed_search *search, double *best)
         ledger.limit = budget;
         fruitless = challenge(&ledger, &winner, found) ? 0 : fruitless + 1;
         done |= last || ledger.status != BOED_OK;
+        runs *= 4;
     }
     return ledger_conclude(&ledger, winner, best);
 }

@@ -15,7 +15,7 @@ enum {
 };
 
 static size_t values_of(const boed_search *search, size_t k, size_t continuous, size_t discrete) {
-    return search->levels[k] ? MIN(search->levels[k], discrete) : continuous;
+    return search->levels[k] ? CLAMP(discrete, 1, search->levels[k]) : MAX(continuous, 1);
 }
 
 double region_grid_size(const boed_search *search, size_t continuous, size_t discrete) {
@@ -64,7 +64,7 @@ GPtrArray *region_grid(Ledger *ledger, size_t continuous, size_t discrete) {
 GPtrArray *region_list(Ledger *ledger) {
     const boed_search *search = ledger->search;
     if (search->candidate_count || region_grid_size(search, SIZE_MAX, SIZE_MAX) <= MOST_LISTED) {
-        return region_grid(ledger, 0, SIZE_MAX);
+        return region_grid(ledger, SIZE_MAX, SIZE_MAX);
     }
     return NULL;
 }
