@@ -49,6 +49,18 @@ void multiply_lower(const double *factor, size_t size, double *vector) {
     }
 }
 
+double squared_length(const double *factor, size_t size, const double *vector) {
+    double sum = 0;
+    for (size_t j = 0; j < size; j++) {
+        double entry = 0;
+        for (size_t i = j; i < size; i++) {
+            entry += factor[i * size + j] * vector[i];
+        }
+        sum += entry * entry;
+    }
+    return sum;
+}
+
 double log_determinant(const double *factor, size_t size) {
     double sum = 0;
     for (size_t i = 0; i < size; i++) {

@@ -41,6 +41,9 @@ void solve_lower(const double *factor, size_t size, double *vector);
 void solve_lower_transposed(const double *factor, size_t size, double *vector);
 void multiply_lower(const double *factor, size_t size, double *vector);
 
+/* The squared length of L' vector. */
+double squared_length(const double *factor, size_t size, const double *vector);
+
 /* log det L, which is half of log det (L L'). */
 double log_determinant(const double *factor, size_t size);
 

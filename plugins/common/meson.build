@@ -9,6 +9,7 @@ numerics_sources = files(
   'linalg.c',
   'mixture.c',
   'pool.c',
+  'principal.c',
   'sobol.c',
 )
 numerics = declare_dependency(

@@ -1,0 +1,18 @@
+#include "shared/gaussian_fit.h"
+
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    Pool pool = {0};
+    GaussianFit fit;
+    const boed_status status = gaussian_fit_question(&fit, &pool, question);
+    if (status == BOED_OK && !pool.failed) {
+        offer_lower(score, fit.lower, NULL);
+        offer_upper(score, fit.upper, NULL);
+        score->eig = question->ranking ? fit.eig : within_bounds(score, fit.eig);
+    }
+    return pool_finish(&pool, question->host, status);
+}
+
+BOED_ESTIMATOR(.name = "gaussian",
+               .summary = "Bounds from one Gaussian fit; exact for a linear model",
+               .estimate = estimate, .min_particles = gaussian_min_particles)

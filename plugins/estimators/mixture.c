@@ -1,0 +1,232 @@
+/* Bounds from Gaussian mixtures: one on the measurements for the upper bound, and one on
+ * measurements and latents together for the lower. */
+#include "common/mixture.h"
+#include "common/linalg.h"
+#include "shared/gaussian_fit.h"
+#include "shared/view.h"
+#include "shared/work.h"
+
+#include <string.h>
+
+enum { MOST_FITTED = 4096, MOST_FITTED_IN_RANKING = 768 };
+static const double TAIL_SHARE = 1e-3; /* The mass that each density gives to a broad Cauchy. */
+
+static const boed_option options[] = {
+    {.name = "components",
+     .type = BOED_INTEGER,
+     .fallback = "16",
+     .low = 1,
+     .high = MIXTURE_MOST_COMPONENTS,
+     .help = "The most Gaussians in a mixture; held-out particles choose how many are used"},
+    {0}};
+
+typedef struct {
+    const boed_question *question;
+    const Spread *spreads;
+    Trials trials;
+    size_t components;
+    size_t unknowns;       /* The targets, or else all the parameters. */
+    const double *latents; /* count x unknowns */
+    bool wants_lower;
+    double *uppers;     /* For each particle: log p(y | z) - log q(y), */
+    double *posteriors; /* log q(z | y), */
+    double *marginals;  /* and with targets, log q(z). */
+    bool done[FOLDS];
+} Scoring;
+
+typedef struct {
+    Mixture mixture;
+    Gaussian broad;
+    double *scratch;
+} Density;
+
+/* What one fold is fitted to: a row for each particle, of its viewed trial and then its latents. */
+typedef struct {
+    const Scoring *scoring;
+    Pool pool;
+    View view;
+    Fold fold;
+    size_t count, width;
+    double *rows;
+} Training;
+
+/* Fits `dimensions` columns of the rows, from `first` on. */
+static bool density_fit(Density *density, Training *training, size_t first, size_t dimensions) {
+    const Scoring *scoring = training->scoring;
+    const size_t count = training->count;
+    /* A component needs about as many points as it has numbers to fit. */
+    const size_t supported = 1 + count / (dimensions * (dimensions + 3) / 2);
+    double *points = pool_doubles(&training->pool, count * dimensions);
+    density->scratch = pool_doubles(&training->pool, dimensions);
+    gaussian_init(&density->broad, &training->pool, dimensions);
+    if (!mixture_init(&density->mixture, &training->pool, dimensions,
+                      supported < scoring->components ? supported : scoring->components)) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        memcpy(points + i * dimensions, training->rows + i * training->width + first,
+               dimensions * sizeof(double));
+    }
+    gaussian_fit(&density->broad, points, NULL, count, density->scratch);
+    return mixture_fit(&density->mixture, points, count, scoring->question->host);
+}
+
+/* A Cauchy's leading coordinates are Cauchy too, so this is the exact marginal. */
+static bool density_marginal(Density *marginal, const Density *joint, Pool *pool,
+                             size_t dimensions) {
+    marginal->scratch = joint->scratch;
+    gaussian_init(&marginal->broad, pool, dimensions);
+    if (!mixture_init(&marginal->mixture, pool, dimensions, joint->mixture.count)) {
+        return false;
+    }
+    gaussian_marginal(&marginal->broad, &joint->broad);
+    mixture_marginal(&marginal->mixture, &joint->mixture);
+    return true;
+}
+
+static double log_density(const Density *density, const double *point) {
+    const Gaussian *broad = &density->broad;
+    const double distance = gaussian_whiten(broad, point, density->scratch);
+    const double tail = cauchy_log_density(distance, broad->dimensions) + broad->log_peak +
+                        0.5 * LOG_TWO_PI * (double)broad->dimensions;
+    return hedge(mixture_log_density(&density->mixture, point, density->scratch), tail, TAIL_SHARE);
+}
+
+static double fill_row(Training *training, size_t trial, double *row) {
+    const Scoring *scoring = training->scoring;
+    memcpy(row + training->view.kept,
+           scoring->latents + trial / scoring->trials.draws * scoring->unknowns,
+           scoring->unknowns * sizeof(double));
+    return view_trial(&training->view, trial, row);
+}
+
+static bool gather(Training *training) {
+    if (!view_fit(&training->view, &training->pool, training->fold, training->count)) {
+        return false;
+    }
+    training->width = training->view.kept + training->scoring->unknowns;
+    training->rows = pool_doubles(&training->pool, training->count * training->width);
+    for (size_t i = 0; training->rows && i < training->count; i++) {
+        fill_row(training, fold_other(training->fold, i) * training->scoring->trials.draws,
+                 training->rows + i * training->width);
+    }
+    return training->rows != NULL;
+}
+
+static bool score_particles(Scoring *scoring, Training *training) {
+    const boed_question *question = scoring->question;
+    const Trials *trials = &scoring->trials;
+    const size_t kept = training->view.kept;
+    const bool fits_targets = question->targets > 0 && !question->from_prior;
+    Density outcome, joint, given, targets;
+    if (!density_fit(&outcome, training, 0, kept) ||
+        (scoring->wants_lower && !(density_fit(&joint, training, 0, training->width) &&
+                                   density_marginal(&given, &joint, &training->pool, kept))) ||
+        (fits_targets && !density_fit(&targets, training, kept, scoring->unknowns))) {
+        return false;
+    }
+    const double share = 1 / (double)trials->draws;
+    double *row = training->rows; /* The fits no longer need it. */
+    for (size_t j = training->fold.first; j < training->fold.end; j++) {
+        for (size_t t = j * trials->draws; t < (j + 1) * trials->draws; t++) {
+            const double rest = fill_row(training, t, row);
+            scoring->uppers[j] +=
+                share * (trials->log_likelihoods[t] - log_density(&outcome, row) - rest);
+            if (scoring->wants_lower) {
+                scoring->posteriors[j] +=
+                    share * (log_density(&joint, row) - log_density(&given, row));
+            }
+        }
+        if (fits_targets) {
+            scoring->marginals[j] = log_density(&targets, row + kept);
+        }
+    }
+    return true;
+}
+
+static void score_fold(void *context, size_t index, size_t worker) {
+    (void)worker;
+    Scoring *scoring = context;
+    const boed_question *question = scoring->question;
+    const Fold fold = fold_at(index, question->count);
+    const size_t most = question->ranking ? MOST_FITTED_IN_RANKING : MOST_FITTED;
+    Training training = {
+        .scoring = scoring,
+        .view = {.question = question, .trials = &scoring->trials, .spreads = scoring->spreads},
+        .fold = fold,
+        .count = fold_others(fold) < most ? fold_others(fold) : most};
+    scoring->done[index] = gather(&training) && score_particles(scoring, &training);
+    pool_clear(&training.pool);
+}
+
+/* Before any data, the targets' density is known. */
+static void find_prior_marginals(const Scoring *scoring, Pool *pool) {
+    const size_t size = scoring->unknowns;
+    double *scratch = pool_doubles(pool, size);
+    Gaussian prior;
+    if (!gaussian_init(&prior, pool, size) || !scratch) {
+        return;
+    }
+    memcpy(prior.factor, scoring->question->target_correlation, size * size * sizeof(double));
+    gaussian_factorize(&prior);
+    for (size_t j = 0; j < scoring->question->count; j++) {
+        scoring->marginals[j] = gaussian_log_density(&prior, scoring->latents + j * size, scratch);
+    }
+}
+
+static void summarize(const Scoring *scoring, boed_score *score) {
+    const boed_question *question = scoring->question;
+    const Average upper = average(scoring->uppers, question->count);
+    offer_upper(score, upper, NULL);
+    score->eig = question->ranking ? upper.value : score->upper;
+    if (!scoring->wants_lower) {
+        return;
+    }
+    add_scaled(scoring->posteriors, -1,
+               question->targets ? scoring->marginals : question->log_densities, question->count);
+    const Average gain = average(scoring->posteriors, question->count);
+    if (!question->targets) {
+        offer_lower(score, with_evidence_error(gain, question), NULL);
+        return;
+    }
+    if (question->from_prior) { /* A fitted q(z) errs in the direction that breaks the bound. */
+        offer_lower(score, gain, NULL);
+    }
+    score->eig = question->ranking ? gain.value : within_bounds(score, gain.value);
+}
+
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    const boed_host *host = question->host;
+    const double outputs = (double)question->noise->outputs;
+    const double cost = (double)question->count * (outputs * outputs + 3000);
+    Pool pool = {0};
+    Scoring scoring = {.question = question,
+                       .spreads = output_spreads(question, &pool),
+                       .components = (size_t)host->number(host, "components"),
+                       .unknowns = question->targets ? question->targets : question->parameters,
+                       .latents = question->targets ? question->target_latents : question->latents,
+                       .wants_lower =
+                           question->targets || (question->log_densities && !question->ranking),
+                       .uppers = pool_doubles(&pool, question->count),
+                       .posteriors = pool_doubles(&pool, question->count),
+                       .marginals = pool_doubles(&pool, question->count)};
+    const size_t draws = affordable_draws(cost, question->ranking ? 4e6 : 1e8);
+    if (!trials_simulate(&scoring.trials, &pool, question, draws, scoring.spreads)) {
+        return pool_finish(&pool, host, BOED_OK);
+    }
+    if (question->targets && question->from_prior) {
+        find_prior_marginals(&scoring, &pool);
+    }
+    const boed_status status = work_through(host, FOLDS, cost, score_fold, &scoring);
+    for (size_t index = 0; index < FOLDS; index++) {
+        pool.failed |= !scoring.done[index];
+    }
+    summarize(&scoring, score);
+    return pool_finish(&pool, host, status);
+}
+
+BOED_ESTIMATOR(.name = "mixture",
+               .summary = "Bounds from Gaussian mixtures, for skewed or multi-modal outcomes",
+               .options = options, .flags = BOED_HEEDS_TARGETS, .estimate = estimate,
+               .min_particles = gaussian_min_particles)

@@ -1,0 +1,46 @@
+/* The search for one measurement's posterior mode, by damped Gauss-Newton steps on finite
+ * differences. It runs no model itself: it names the latents that it needs next, so that many
+ * searches can share each batch of runs. */
+#ifndef BOED_ESTIMATORS_NEWTON_H
+#define BOED_ESTIMATORS_NEWTON_H
+
+#include "common/gaussian.h"
+#include "outputs.h"
+
+typedef enum { NEWTON_TRYING, NEWTON_DIFFERENCING, NEWTON_DONE } NewtonStage;
+
+/* All points are in the coordinates that make `prior` standard. */
+typedef struct {
+    const boed_noise *noise;
+    const double *correlation; /* Its factor, or NULL. */
+    const Gaussian *prior;
+    const double *observed;
+
+    NewtonStage stage;
+    size_t steps_left;
+    double *point, log_posterior; /* The best so far, */
+    boed_prediction *predictions; /* and the model there. */
+    double *step, damping;        /* The next point to try is point + damping * step. */
+    double *spacings;             /* Of the finite differences. */
+    bool has_precision;
+    double *precision; /* The factor of the posterior's. */
+    double *scratch;
+} Newton;
+
+/* False if memory ran out. */
+bool newton_init(Newton *newton, Pool *pool, const boed_noise *noise, size_t parameters);
+
+/* Begins at `newton->point`, once that and the members above `stage` are set. */
+void newton_start(Newton *newton, size_t steps);
+
+/* How many runs it needs next, their latents, and their results. */
+size_t newton_needs(const Newton *newton);
+void newton_request(const Newton *newton, double *latents);
+void newton_receive(Newton *newton, const boed_prediction *predictions);
+
+/* Once `has_precision`: the log density of a latent under the Gaussian at the mode, and a latent
+ * drawn from it, in place of standard normal numbers. */
+double newton_log_density(const Newton *newton, const double *latent);
+void newton_draw(const Newton *newton, double *normals);
+
+#endif
