@@ -31,6 +31,9 @@ static boed_status declare(Formulas *self, const char *name) {
         return boed_refuse(
             host, name, "'%s' is not a name; use letters, digits and _, and no digit first", name);
     }
+    if (strcmp(name, "pi") == 0) {
+        return boed_refuse(host, name, "'pi' is already defined; remove this line");
+    }
     const size_t index = find(self, name);
     if (index < self->count) {
         return boed_refuse(host, name, "'%s' is already %s; give this line another name", name,

@@ -215,17 +215,14 @@ static bool take_turn(Climber *self, Ledger *ledger, double tolerance) {
     return !line.declined;
 }
 
-bool climber_climb(Climber *self, Ledger *ledger, const Terrain *terrain, size_t particles) {
+void climber_climb(Climber *self, Ledger *ledger, const Terrain *terrain, size_t particles) {
     const size_t dimensions = self->site->dimensions;
-    if (!ledger_score(ledger, self->site, particles) || !isfinite(self->site->merit)) {
-        return false;
+    bool going = ledger_score(ledger, self->site, particles) && isfinite(self->site->merit);
+    for (self->calm = 0; going && self->calm <= dimensions;) {
+        going =
+            take_turn(self, ledger, terrain_tolerance(terrain, self->site) / (double)dimensions);
     }
-    for (self->calm = 0; self->calm <= dimensions;) {
-        if (!take_turn(self, ledger, terrain_tolerance(terrain, self->site) / (double)dimensions)) {
-            return false;
-        }
-    }
-    return true;
+    self->at_top = going;
 }
 
 /* A variable with few levels may be a label, with no order to it, so each of them is tried. */

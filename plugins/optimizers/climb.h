@@ -15,14 +15,15 @@ typedef struct {
     size_t turn;      /* The variable to search next; after the last comes the ridge. */
     size_t calm;      /* How many searches in a row have found nothing to gain. */
     size_t leaps;     /* How many distant values of each variable it has tried. */
+    bool at_top;      /* Whether its last climb ended at a top. */
     double steps[];   /* For each variable, signed by the way that last paid. */
 } Climber;
 
 /* Release it with g_free. */
 Climber *climber_new(Site *site, double step);
 
-/* Climbs until the top, which makes it return true, or until the ledger declines. */
-bool climber_climb(Climber *self, Ledger *ledger, const Terrain *terrain, size_t particles);
+/* Climbs until the top, or until the ledger declines. */
+void climber_climb(Climber *self, Ledger *ledger, const Terrain *terrain, size_t particles);
 
 /* Tries distant values of each variable, to get out of a local top. True if it moved. */
 bool climber_leap(Climber *self, Ledger *ledger, size_t particles);

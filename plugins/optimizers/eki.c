@@ -64,6 +64,17 @@ static bool record(Flow *flow) {
     return true;
 }
 
+/* Whether the members' merits are all but equal, so that the flow has nothing to follow. */
+static bool is_level(const Flow *flow) {
+    for (size_t i = 0; i < flow->members; i++) {
+        if (!flow->best ||
+            flow->best->merit - flow->stages[0].merits[i] > negligible * flow_range(flow)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static void follow(Flow *flow) {
     const boed_host *host = flow->ledger->search->host;
     double to_beat = -INFINITY;
@@ -73,7 +84,7 @@ static void follow(Flow *flow) {
             to_beat = flow->best->merit + negligible * flow_range(flow);
             last_rise = step;
         }
-        if (flow->settings->stop_on_stall && step - last_rise >= PATIENCE) {
+        if (flow->settings->stop_on_stall && (step - last_rise >= PATIENCE || is_level(flow))) {
             return;
         }
         if (step == flow->settings->most_steps) {

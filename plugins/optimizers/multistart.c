@@ -53,7 +53,7 @@ typedef struct {
     Terrain terrain;
     GPtrArray *climbers; /* The best first. */
     size_t round;        /* For the trace. */
-    bool easy;           /* Whether all signs so far point to one top, and it was reached. */
+    bool several_tops;   /* Of unlike merit, which suggests that there may be more. */
 } Pass;
 
 /* The distance from a screened site to its nearest neighbour, or 0 if one of its few nearest is
@@ -118,11 +118,15 @@ static void cull(Pass *self, size_t count) {
     g_ptr_array_sort(self->climbers, best_first);
     for (guint i = self->climbers->len; i-- > 1;) {
         const Site *site = climber_at(self, i)->site;
-        bool redundant = race_is_lost(site, climber_at(self, 0)->site);
-        for (size_t ahead = 0; ahead < i && !redundant; ahead++) {
-            redundant = climber_is_near(climber_at(self, ahead), site);
+        const Site *leader = climber_at(self, 0)->site;
+        bool follows = false;
+        for (size_t ahead = 0; ahead < i; ahead++) {
+            follows |= climber_is_near(climber_at(self, ahead), site);
         }
-        if (redundant) {
+        self->several_tops |=
+            climber_at(self, i)->at_top && !follows &&
+            leader->merit - site->merit > terrain_tolerance(&self->terrain, leader);
+        if (follows || race_is_lost(site, leader)) {
             g_ptr_array_remove_index(self->climbers, i);
         }
     }
@@ -140,11 +144,9 @@ static void climb_all(Pass *self, size_t particles, size_t runs, bool leaping) {
         if (leaping) {
             climber_leap(climber, ledger, particles);
         }
-        bool at_top = climber_climb(climber, ledger, &self->terrain, particles);
-        while (at_top && leaping && climber_leap(climber, ledger, particles)) {
-            at_top = climber_climb(climber, ledger, &self->terrain, particles);
-        }
-        self->easy &= at_top;
+        do {
+            climber_climb(climber, ledger, &self->terrain, particles);
+        } while (climber->at_top && leaping && climber_leap(climber, ledger, particles));
         ledger->search->trace(ledger->search, (double)self->round, i, climber->site->point,
                               climber->site->merit);
     }
@@ -172,7 +174,6 @@ static Site *run_pass(Pass *self) {
         const double runs = (double)ledger_left(ledger) / ((double)(ROUNDS - round) + reserve);
         climb_all(self, plan->particles[round], (size_t)runs, leaping && round + 1 < ROUNDS);
         cull(self, plan->climbers);
-        self->easy &= self->climbers->len == 1;
     }
     g_autoptr(GPtrArray) finalists = g_ptr_array_new();
     for (size_t i = 0; i < self->climbers->len; i++) {
@@ -184,8 +185,7 @@ static Site *run_pass(Pass *self) {
 /* One whole search with `runs`. It says whether more would be wasted. */
 static Site *search_once(Ledger *ledger, double runs, size_t *round, bool *easy) {
     g_autoptr(GPtrArray) climbers = g_ptr_array_new_with_free_func(g_free);
-    Pass pass = {ledger, plan_for(ledger, runs), .climbers = climbers, .round = *round,
-                 .easy = true};
+    Pass pass = {ledger, plan_for(ledger, runs), .climbers = climbers, .round = *round};
     ledger->limit = ledger->spent + (size_t)runs;
     g_autoptr(GPtrArray) listed = region_list(ledger);
     if (listed && listed->len <= pass.plan.screened) {
@@ -195,7 +195,7 @@ static Site *search_once(Ledger *ledger, double runs, size_t *round, bool *easy)
     }
     Site *winner = run_pass(&pass);
     *round = pass.round;
-    *easy = pass.easy;
+    *easy = climbers->len > 0 && climber_at(&pass, 0)->at_top && !pass.several_tops;
     return winner;
 }
 
