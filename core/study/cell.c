@@ -83,7 +83,7 @@ static char decide(const Notation *self, char found) {
     return found == proven || self->grouped || (self->point && self->separator == ',') ? proven : 0;
 }
 
-static bool is_missing(const char *cell) {
+bool cell_is_missing(const char *cell) {
     static const char *const words[] = {"", "NA", "N/A", "#N/A", "<NA>", "NaN", "null", "None"};
     for (size_t i = 0; i < G_N_ELEMENTS(words); i++)
         if (g_ascii_strcasecmp(cell, words[i]) == 0)
@@ -95,7 +95,7 @@ CellKind notation_read(const Notation *self, const char *cell, double *value) {
     const Reading point = read_with(cell, '.'), comma = read_with(cell, ',');
     *value = NAN;
     if (!point.valid && !comma.valid)
-        return is_missing(cell) ? CELL_MISSING : CELL_TEXT;
+        return cell_is_missing(cell) ? CELL_MISSING : CELL_TEXT;
     char mark = point.valid ? '.' : ',';
     if (point.valid && comma.valid && point.value != comma.value)
         mark = decide(self, point.has_mark ? '.' : ',');

@@ -18,6 +18,8 @@ CellKind notation_read(const Notation *self, const char *cell, double *value);
 /* Text that notation_read cannot mistake. */
 NumberText notation_write(const Notation *self, double value);
 
+/* Whether it is empty, or some spelling of NA. */
+bool cell_is_missing(const char *cell);
 /* Whether it is a number in some notation. */
 bool cell_is_numeric(const char *cell);
 /* Refuses what notation_read found to be no number, in the column or for the name `name`. */

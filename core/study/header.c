@@ -143,6 +143,8 @@ bool header_find(Table *table, const char *text, const Wanted *wanted, GError **
     g_assert(search.record);
     table->header = search.record;
     table->notation.separator = search.separator;
+    if (search.separator == ' ' && g_str_equal(record_cell(table->header, 0), "#"))
+        g_ptr_array_remove_index(table->header->cells, 0);
 
     g_autofree char *place = g_strdup_printf("%s:%zu", table->name, table->header->line);
     if (!assign_columns(table, wanted, place, error))

@@ -23,6 +23,7 @@ study = declare_dependency(
     'fisher.c',
     'functions.c',
     'header.c',
+    'layout.c',
     'noise.c',
     'number.c',
     'observe.c',

@@ -1,15 +1,16 @@
 #include "study/table.h"
 
 #include "study/header.h"
+#include "study/layout.h"
 #include "study/limit.h"
 
 #include <string.h>
 
-static bool refuse_at(const Table *self, size_t line, const char *cause, GError **error) {
+bool table_refuse(const Table *self, size_t line, const char *cause, GError **error) {
     return refuse(error, NULL, "%s:%zu: %s", self->name, line, cause);
 }
 
-static size_t count_numbers(const Table *self, const Record *record) {
+size_t table_count_numbers(const Table *self, const Record *record) {
     size_t numbers = 0;
     for (size_t k = 0; k < self->count; k++)
         numbers += cell_is_numeric(record_cell(record, self->columns[k]));
@@ -17,12 +18,11 @@ static size_t count_numbers(const Table *self, const Record *record) {
 }
 
 /* The first of `count` lines that would make a row of data if it stood alone; 0 if none would. */
-static size_t find_stray_row(const Table *self, const char *text, size_t line, size_t count,
-                             size_t required) {
+static size_t find_stray_row(const Table *self, const char *text, size_t line, size_t count) {
     g_autoptr(GStringChunk) store = g_string_chunk_new(256);
     for (size_t i = 0; i < count; i++) {
         g_autoptr(Record) record = record_read(&text, line + i, 1, self->notation.separator, store);
-        if (count_numbers(self, record) >= MIN(required, 2))
+        if (table_count_numbers(self, record) >= MIN(self->required, 2))
             return record->line;
     }
     return 0;
@@ -42,9 +42,9 @@ static bool is_blank(const Record *record) {
     return true;
 }
 
-static bool first_column_is_wanted(const Table *self) {
+bool table_wants(const Table *self, size_t column) {
     for (size_t k = 0; k < self->count; k++)
-        if (self->columns[k] == 0)
+        if (self->columns[k] == column)
             return true;
     return false;
 }
@@ -56,10 +56,10 @@ static bool is_comment(const Table *self, const Record *record) {
         return false;
     const bool is_value = first[strspn(first, "#/!?0ABCDEFGHIJKLMNOPQRSTUVWXYZ")] == '\0' &&
                           (g_ascii_isupper(first[1]) || first[1] == '#');
-    return count_numbers(self, record) == 0 || (first_column_is_wanted(self) && !is_value);
+    return table_count_numbers(self, record) == 0 || (table_wants(self, 0) && !is_value);
 }
 
-static bool read_rows(Table *self, size_t required, GError **error) {
+static bool read_rows(Table *self, GError **error) {
     const char *text = self->header->start;
     size_t line = self->header->line, cells = 0;
     while (*text) {
@@ -67,10 +67,9 @@ static bool read_rows(Table *self, size_t required, GError **error) {
             record_read(&text, line, SIZE_MAX, self->notation.separator, self->store);
         const char *second_line =
             record->start + strcspn(record->start, "\n") + (record->lines > 1);
-        if (record->unclosed ||
-            find_stray_row(self, second_line, line + 1, record->lines - 1, required))
-            return refuse_at(self, line, "a quote opens here and swallows the rows below; close it",
-                             error);
+        if (record->unclosed || find_stray_row(self, second_line, line + 1, record->lines - 1))
+            return table_refuse(self, line,
+                                "a quote opens here and swallows the rows below; close it", error);
         line += record->lines;
         if (is_blank(record) || is_repeated_header(self, record) || is_comment(self, record))
             continue;
@@ -83,75 +82,19 @@ static bool read_rows(Table *self, size_t required, GError **error) {
     return true;
 }
 
-/* When every row is one cell longer than the header, that cell is a row name before the others or
- * a note after them. */
-static bool detect_row_names(Table *self, GError **error) {
-    const size_t width = self->header->cells->len;
-    bool numbered = true, ends_in_number = false, ends_empty = true;
-    for (guint i = 0; i < self->rows->len; i++) {
-        const Record *row = self->rows->pdata[i];
-        if (row->cells->len != width + 1)
-            return true;
-        numbered &=
-            g_ascii_string_to_unsigned(record_cell(row, 0), 10, i + 1, i + 1, NULL, NULL) != 0;
-        ends_in_number |= cell_is_numeric(record_cell(row, width));
-        ends_empty &= !*record_cell(row, width);
-    }
-    if (ends_empty)
-        return true;
-    const Record *first = self->rows->pdata[0];
-    const bool quoted = *first->start == '"';
-    size_t quotes = 0;
-    for (const char *next = first->start; *next && *next != '\n'; next++)
-        quotes += *next == '"';
-    if (!cell_is_numeric(record_cell(first, 0)))
-        self->row_names = ends_in_number || first_column_is_wanted(self);
-    else if (quoted && quotes < 2 * (width + 1))
-        self->row_names = !strpbrk(record_cell(first, 0), ".,");
-    else
-        self->row_names = numbered && ends_in_number && (quoted || self->notation.separator != ',');
-    if (numbered && self->rows->len > 1 && !self->row_names)
-        return refuse_at(
-            self, self->header->line,
-            "each row has one cell more than the header, which is ambiguous: the first "
-            "may be a row number; name every column",
-            error);
-    return true;
-}
-
-/* A number that belongs to no column means that the row was split in the wrong places. */
-static bool check_width(const Table *self, const Record *row, GError **error) {
-    const size_t width = self->header->cells->len + self->row_names;
-    const char separator = self->notation.separator;
-    if (cell_is_numeric(record_cell(row, width)))
-        return refuse(error, NULL, "%s:%zu: the row has %u cells but the header has %zu; %s",
-                      self->name, row->line, row->cells->len, width,
-                      separator == ',' ? "write decimals with a point, or name every column"
-                                       : "name every column");
-    if (separator == ' ' && row->cells->len < width)
-        return refuse_at(self, row->line, "the row is short of cells; write NA for an empty one",
-                         error);
-    if (row->cells->len < width && count_numbers(self, row) == 0 &&
-        g_regex_match_simple("[,;\t]\\s*[-+.]?\\d.*[,;\t]\\s*[-+.]?\\d", record_cell(row, 0), 0, 0))
-        return refuse_at(self, row->line, "the row does not use the header's separator", error);
-    return true;
-}
-
-static bool has_wanted_cell(const Table *self, size_t row) {
-    for (size_t k = 0; k < self->count; k++)
-        if (*table_cell(self, row, k))
+static bool has_value(const Table *self, size_t row) {
+    for (size_t k = 0; k < self->required; k++)
+        if (!cell_is_missing(table_cell(self, row, k)))
             return true;
     return false;
 }
 
 /* Drops the rows that hold only notes, and learns the notation from the rest. */
-static bool sift_rows(Table *self, GError **error) {
+static void sift_rows(Table *self) {
     guint kept = 0;
     for (guint i = 0; i < self->rows->len; i++) {
         void *row = self->rows->pdata[i];
-        if (!check_width(self, row, error))
-            return false;
-        if (!has_wanted_cell(self, i))
+        if (!has_value(self, i))
             continue;
         for (size_t k = 0; k < self->count; k++)
             notation_learn(&self->notation, table_cell(self, i, k));
@@ -159,14 +102,14 @@ static bool sift_rows(Table *self, GError **error) {
         self->rows->pdata[kept++] = row;
     }
     g_ptr_array_set_size(self->rows, (gint)kept);
-    return true;
 }
 
-static bool check_title(const Table *self, const char *text, size_t required, GError **error) {
-    const size_t line = find_stray_row(self, text, 1, self->header->line - 1, required);
+static bool check_title(const Table *self, const char *text, GError **error) {
+    const size_t line = find_stray_row(self, text, 1, self->header->line - 1);
     return !line ||
-           refuse_at(self, line,
-                     "this row of numbers is above the header; move it below, or remove it", error);
+           table_refuse(self, line,
+                        "this row of numbers is above the header; move it below, or remove it",
+                        error);
 }
 
 Table *table_parse(const char *text, const char *name, const Wanted *wanted, GError **error) {
@@ -176,15 +119,17 @@ Table *table_parse(const char *text, const char *name, const Wanted *wanted, GEr
                     .notation.separator = ',',
                     .columns = g_new(size_t, wanted->count),
                     .count = wanted->count,
+                    .required = wanted->required,
                     .rows = g_ptr_array_new_with_free_func((GDestroyNotify)record_free)};
     for (size_t k = 0; k < wanted->count; k++)
         self->columns[k] = NO_COLUMN;
-    const bool valid =
-        !*text_skip_space(text) || (header_find(self, text, wanted, error) &&
-                                    check_title(self, text, wanted->required, error) &&
-                                    read_rows(self, wanted->required, error) &&
-                                    detect_row_names(self, error) && sift_rows(self, error));
-    return valid ? g_steal_pointer(&self) : NULL;
+    if (!*text_skip_space(text))
+        return g_steal_pointer(&self);
+    if (!header_find(self, text, wanted, error) || !check_title(self, text, error) ||
+        !read_rows(self, error) || !layout_settle(self, error))
+        return NULL;
+    sift_rows(self);
+    return g_steal_pointer(&self);
 }
 
 void table_free(Table *self) {
