@@ -4,8 +4,9 @@
 
 static bool read_design(const Space *space, const Table *table, size_t row, double *design,
                         GError **error) {
-    if (!table_numbers(table, row, space->names, space->count, design, error))
+    if (!table_numbers(table, row, space->names, space->count, design, error)) {
         return false;
+    }
     for (size_t k = 0; k < space->count; k++) {
         if (!variable_contains(&space->variables[k], design[k])) {
             g_autofree char *place = table_place(table, row);
@@ -26,21 +27,25 @@ bool candidates_read(Study *study, const char *path, GError **error) {
     }
     const Wanted wanted = {(const char *const *)space->names, space->count, space->count};
     g_autoptr(Table) table = table_parse(text, path, &wanted, error);
-    if (!table)
+    if (!table) {
         return false;
-    if (table->rows->len == 0)
+    }
+    if (table->rows->len == 0) {
         return refuse(error, place, "the list of candidates in %s is empty", path);
+    }
 
     study->candidates = g_new(double, table->rows->len * space->count);
     g_autoptr(GHashTable) seen =
         g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
     for (size_t row = 0; row < table->rows->len; row++) {
         double *design = study->candidates + study->candidate_count * space->count;
-        if (!read_design(space, table, row, design, error))
+        if (!read_design(space, table, row, design, error)) {
             return false;
+        }
         if (space_allows(space, design) &&
-            g_hash_table_add(seen, g_bytes_new(design, space->count * sizeof *design)))
+            g_hash_table_add(seen, g_bytes_new(design, space->count * sizeof *design))) {
             study->candidate_count++;
+        }
     }
     return study->candidate_count > 0 ||
            refuse(error, space->constraint_place,

@@ -11,17 +11,20 @@ typedef struct {
 } Count;
 
 double poisson_score(double mean, double count) {
-    if (count < 0)
+    if (count < 0) {
         return -INFINITY;
+    }
     /* Such a mean is beyond what ENDLESS_SHAPE can stand for, and only its own term matters. */
-    if (mean > 1e30 && mean > 1e10 * count)
+    if (mean > 1e30 && mean > 1e10 * count) {
         return -M_SQRT2 * sqrt(mean);
+    }
     return -fisher_score(count + 1, ENDLESS_SHAPE, log(mean / (count + 1)));
 }
 
 double binomial_score(double trials, double chance, double count) {
-    if (count < 0 || count >= trials)
+    if (count < 0 || count >= trials) {
         return count < 0 ? -INFINITY : INFINITY;
+    }
     const double a = count + 1, b = trials - count;
     return -fisher_score(a, b, log(chance * b / ((1 - chance) * a)));
 }
@@ -65,8 +68,9 @@ static double quantile_by_sum(const Count *self, double probability) {
 
 static double quantile(const Count *self, double probability) {
     const double p = self->chance, q = 1 - p, variance = self->mean * q;
-    if (variance == 0)
+    if (variance == 0) {
         return self->mean;
+    }
     const bool small = variance < 12;
     if (small && fabs(probability - 0.5) < 0.5 - 1e-9) {
         const Count failures = {self->trials, q, self->trials * q};
@@ -74,15 +78,17 @@ static double quantile(const Count *self, double probability) {
                         : self->trials - quantile_by_sum(&failures, 1 - probability);
     }
     const double w = normal_quantile(probability), w2 = w * w, sd = sqrt(variance);
-    if (small)
+    if (small) {
         return quantile_by_search(self, floor(self->mean), w);
+    }
     /* The normal expansion of Giles (2016), Algorithm 955, with twice his bound on its error. Only
      * when that leaves the whole part in doubt is the distribution function needed. */
     const double x = self->mean + (sd * w + (2 + 2 * p + (q - p) * w2) / 6 +
                                    w * (14 * p * q - 2 - (1 + 2 * p * q) * w2) / (72 * sd));
     const double doubt = (4 + w2 * (2 + w2)) / (80 * variance), guess = floor(x);
-    if (x > 4 * MAX_WHOLE || (w2 < variance && x - guess > doubt && x - guess < 1 - doubt))
+    if (x > 4 * MAX_WHOLE || (w2 < variance && x - guess > doubt && x - guess < 1 - doubt)) {
         return fmin(guess, self->trials);
+    }
     return quantile_by_search(self, fmin(fmax(guess, 0), self->trials), w);
 }
 

@@ -20,8 +20,9 @@ static void fit_panel(Curve *self, int panel) {
         const double angle = G_PI * (node + 0.5) / TERMS;
         const double score = (panel + (1 + cos(angle)) / 2) / PANELS_PER_UNIT - REACH;
         const double value = self->function(self->a, self->b, score);
-        for (int k = 0; k < TERMS; k++)
+        for (int k = 0; k < TERMS; k++) {
             series[k] += (k ? 2 : 1) * value * cos(k * angle) / TERMS;
+        }
     }
     const double last_terms = fabs(series[TERMS - 1]) + fabs(series[TERMS - 2]);
     self->fits[panel] = last_terms < 1e-9 * fabs(series[1]) + 1e-13 * fabs(series[0]);
@@ -32,8 +33,9 @@ Curve *curve_new(CurveFunction *function, double a, double b) {
     self->function = function;
     self->a = a;
     self->b = b;
-    for (int panel = 0; panel < PANELS; panel++)
+    for (int panel = 0; panel < PANELS; panel++) {
         fit_panel(self, panel);
+    }
     return self;
 }
 
@@ -42,14 +44,16 @@ Curve *curve_ref(Curve *self) {
 }
 
 void curve_unref(Curve *self) {
-    if (self)
+    if (self) {
         g_rc_box_release(self);
+    }
 }
 
 double curve_value(const Curve *self, double score) {
     const double position = (score + REACH) * PANELS_PER_UNIT;
-    if (!(position >= 0 && position < PANELS) || !self->fits[(int)position])
+    if (!(position >= 0 && position < PANELS) || !self->fits[(int)position]) {
         return self->function(self->a, self->b, score);
+    }
     const int panel = (int)position;
     const double *series = self->series[panel], x = 2 * (position - panel) - 1;
     double last = 0, before = 0; /* Clenshaw's recurrence. */

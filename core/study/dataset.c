@@ -20,8 +20,9 @@ Dataset *dataset_new(const Study *study) {
 }
 
 void dataset_free(Dataset *self) {
-    if (!self)
+    if (!self) {
         return;
+    }
     g_ptr_array_unref(self->rows);
     g_free(self);
 }
@@ -47,33 +48,38 @@ size_t dataset_next_step(const Dataset *self) {
 
 static const char *column_name(const Study *study, size_t column) {
     const size_t designs = study->space.count;
-    if (column == step_column(study))
+    if (column == step_column(study)) {
         return "step";
+    }
     return column < designs ? study->space.names[column] : study->outputs.names[column - designs];
 }
 
 const char **column_names(const Study *study) {
     const char **names = g_new(const char *, step_column(study) + 1);
-    for (size_t column = 0; column <= step_column(study); column++)
+    for (size_t column = 0; column <= step_column(study); column++) {
         names[column] = column_name(study, column);
+    }
     return names;
 }
 
 bool column_read(const Study *study, size_t column, const Notation *notation, const char *cell,
                  const char *place, double *value, GError **error) {
     const CellKind kind = notation_read(notation, cell, value);
-    if (column == step_column(study))
+    if (column == step_column(study)) {
         return (*value >= 1 && *value <= MAX_STEP && *value == floor(*value)) ||
                refuse(error, place, "step is '%s', but must be a whole number from 1 to %d",
                       excerpt(cell).text, MAX_STEP);
+    }
     const bool is_output = column >= study->space.count;
-    if (kind == CELL_NUMBER || (is_output && kind == CELL_MISSING))
+    if (kind == CELL_NUMBER || (is_output && kind == CELL_MISSING)) {
         return true;
+    }
     if (is_output &&
         outputs_family(&study->outputs, column - study->space.count) == BOED_BINOMIAL) {
         *value = g_ascii_strcasecmp(cell, "true") == 0;
-        if (*value != 0 || g_ascii_strcasecmp(cell, "false") == 0)
+        if (*value != 0 || g_ascii_strcasecmp(cell, "false") == 0) {
             return true;
+        }
     }
     return cell_refuse(cell, kind, column_name(study, column), place, error);
 }
@@ -91,11 +97,13 @@ static bool read_row(Dataset *self, Study *study, const Table *table, size_t row
     values[step] = (double)row + 1;
     bool measured = false;
     for (size_t column = 0; column <= step; column++) {
-        if (table->columns[column] == NO_COLUMN)
+        if (table->columns[column] == NO_COLUMN) {
             continue;
+        }
         if (!column_read(study, column, &table->notation, table_cell(table, row, column), place,
-                         &values[column], error))
+                         &values[column], error)) {
             return false;
+        }
         measured |= column >= self->designs && column < step && !isnan(values[column]);
     }
     if (!measured) {
@@ -108,9 +116,11 @@ static bool read_row(Dataset *self, Study *study, const Table *table, size_t row
 
 Dataset *dataset_from_table(Study *study, const Table *table, GError **error) {
     g_autoptr(Dataset) self = dataset_new(study);
-    for (size_t row = 0; row < table->rows->len; row++)
-        if (!read_row(self, study, table, row, error))
+    for (size_t row = 0; row < table->rows->len; row++) {
+        if (!read_row(self, study, table, row, error)) {
             return NULL;
+        }
+    }
     return g_steal_pointer(&self);
 }
 
@@ -127,12 +137,14 @@ Dataset *dataset_read(Study *study, const char *path, GError **error) {
 char *dataset_to_csv(const Dataset *self, const Study *study, bool with_step) {
     const size_t count = step_column(study);
     GString *text = g_string_new(with_step ? "step," : "");
-    for (size_t k = 0; k < count; k++)
+    for (size_t k = 0; k < count; k++) {
         g_string_append_printf(text, "%s%c", column_name(study, k), k + 1 < count ? ',' : '\n');
+    }
     for (size_t i = 0; i < self->rows->len; i++) {
         const Row *row = dataset_row(self, i);
-        if (with_step)
+        if (with_step) {
             g_string_append_printf(text, "%zu,", row->step);
+        }
         for (size_t k = 0; k < count; k++) {
             const double value =
                 k < self->designs ? row->design[k] : row->observed[k - self->designs];

@@ -15,8 +15,9 @@ static void declaration_free(void *pointer) {
 }
 
 void declarations_free(Declarations *self) {
-    if (!self)
+    if (!self) {
         return;
+    }
     g_ptr_array_unref(self->lines);
     g_ptr_array_unref(self->names);
     g_free(self);
@@ -26,41 +27,49 @@ bool declaration_expand(const Entry *entry, size_t limit, GPtrArray *names, GErr
     const size_t length = name_scan(entry->key);
     const char *rest = text_skip_space(entry->key + length);
     const bool numbered = *rest == '[' && g_str_has_suffix(rest, "]");
-    if (length == 0 || (*rest && !numbered))
+    if (length == 0 || (*rest && !numbered)) {
         return refuse(error, entry->place,
                       "'%s' is not a name: use letters, digits and _, and start with a letter",
                       excerpt(entry->key).text);
-    if (length > MAX_NAME_LENGTH)
+    }
+    if (length > MAX_NAME_LENGTH) {
         return refuse(error, entry->place, "the name is over the limit of %d bytes",
                       MAX_NAME_LENGTH);
+    }
     g_autofree char *stem = g_strndup(entry->key, length);
     guint64 count = 1;
     if (numbered) {
         g_autofree char *size = g_strndup(rest + 1, strlen(rest) - 2);
-        if (!g_ascii_string_to_unsigned(text_trim(size), 10, 1, limit, &count, NULL))
+        if (!g_ascii_string_to_unsigned(text_trim(size), 10, 1, limit, &count, NULL)) {
             return refuse(error, entry->place,
                           "the size in '%s' must be a whole number from 1 to the limit of %zu",
                           excerpt(entry->key).text, limit);
+        }
     }
-    if (names->len + count > limit)
+    if (names->len + count > limit) {
         return refuse(error, entry->place, "[%s] is over the limit of %zu names", entry->section,
                       limit);
-    for (size_t i = 1; i <= count; i++)
+    }
+    for (size_t i = 1; i <= count; i++) {
         g_ptr_array_add(names, numbered ? g_strdup_printf("%s%zu", stem, i) : g_strdup(stem));
+    }
     return true;
 }
 
 static bool claim(const char *name, const char *place, GHashTable *taken, GError **error) {
-    if (g_str_equal(name, "pi") || g_str_equal(name, "step"))
+    if (g_str_equal(name, "pi") || g_str_equal(name, "step")) {
         return refuse(error, place, "'%s' already has a meaning; choose another name", name);
+    }
     /* Too many models have a gamma to forbid it; followed by a bracket, it is still the function.
      */
     const Function *function = function_find(name);
-    if (function && g_str_equal(name, function->name) && !g_str_equal(name, "gamma"))
+    if (function && g_str_equal(name, function->name) && !g_str_equal(name, "gamma")) {
         return refuse(error, place, "'%s' is a function; choose another name", name);
+    }
     const char *earlier = g_hash_table_lookup(taken, name);
-    if (earlier)
+    if (earlier) {
         return refuse(error, place, "'%s' is repeated; it was first declared at %s", name, earlier);
+    }
     g_hash_table_insert(taken, g_strdup(name), (void *)place);
     return true;
 }
@@ -73,11 +82,13 @@ static char **split_arguments(const char *text) {
     for (const char *next = text; *next; next++) {
         if (depth == 0 && (*next == ',' || *next == ')')) {
             g_autofree char *argument = text_trim(g_strndup(start, (size_t)(next - start)));
-            if (*argument || *next == ',' || start != text)
+            if (*argument || *next == ',' || start != text) {
                 g_strv_builder_add(arguments, argument);
-            if (*next == ')')
+            }
+            if (*next == ')') {
                 return strchr("#;", *text_skip_space(next + 1)) ? g_strv_builder_end(arguments)
                                                                 : NULL;
+            }
             start = next + 1;
         } else if (*next == '(') {
             depth++;
@@ -93,13 +104,16 @@ static char **split_arguments(const char *text) {
 static bool check_count(const Declaration *self, GError **error) {
     const Form *form = self->form;
     const size_t count = g_strv_length(self->arguments);
-    if (form->count == ANY_COUNT)
+    if (form->count == ANY_COUNT) {
         return count > 0 || refuse(error, self->place, "%s needs at least one value", form->name);
-    if (count == form->count)
+    }
+    if (count == form->count) {
         return true;
+    }
     g_autoptr(GString) usage = g_string_new(NULL);
-    for (size_t i = 0; i < form->count; i++)
+    for (size_t i = 0; i < form->count; i++) {
         g_string_append_printf(usage, "%s%s", i ? ", " : "", form->arguments[i]);
+    }
     return refuse(error, self->place, "%s(%s) takes %zu argument%s here, not %zu", form->name,
                   usage->str, form->count, form->count == 1 ? "" : "s", count);
 }
@@ -108,18 +122,22 @@ static bool read_call(Declaration *self, const char *text, const Grammar *gramma
     const size_t length = name_scan(text);
     g_autofree char *name = g_ascii_strdown(text, (gssize)length);
     g_autofree const char **known = g_new(const char *, grammar->form_count);
-    for (size_t i = 0; i < grammar->form_count; i++)
+    for (size_t i = 0; i < grammar->form_count; i++) {
         known[i] = grammar->forms[i].name;
+    }
     self->form_index = name_index(name, known, grammar->form_count);
-    if (length > 0 && self->form_index == grammar->form_count)
+    if (length > 0 && self->form_index == grammar->form_count) {
         return refuse_unknown(error, self->place, grammar->form_noun, name, known,
                               grammar->form_count);
+    }
     const char *bracket = text_skip_space(text + length);
-    if (length > 0 && *bracket == '(')
+    if (length > 0 && *bracket == '(') {
         self->arguments = split_arguments(bracket + 1);
-    if (!self->arguments)
+    }
+    if (!self->arguments) {
         return refuse(error, self->place, "expected a %s, as in '%s', but found '%s'",
                       grammar->form_noun, grammar->example, excerpt(text).text);
+    }
     self->form = &grammar->forms[self->form_index];
     return check_count(self, error);
 }
@@ -130,14 +148,18 @@ static bool read_line(Declarations *self, const Entry *entry, const Grammar *gra
     g_ptr_array_add(self->lines, line);
     line->place = entry->place;
     line->first = self->names->len;
-    if (!declaration_expand(entry, grammar->limit, self->names, error))
+    if (!declaration_expand(entry, grammar->limit, self->names, error)) {
         return false;
+    }
     line->count = self->names->len - line->first;
-    if (strchr(entry->key, '['))
+    if (strchr(entry->key, '[')) {
         line->stem = g_strndup(entry->key, name_scan(entry->key));
-    for (size_t i = line->first; i < self->names->len; i++)
-        if (!claim(self->names->pdata[i], entry->place, taken, error))
+    }
+    for (size_t i = line->first; i < self->names->len; i++) {
+        if (!claim(self->names->pdata[i], entry->place, taken, error)) {
             return false;
+        }
+    }
     return read_call(line, entry->value, grammar, error);
 }
 
@@ -153,9 +175,11 @@ Declarations *declarations_read(const Document *document, const Grammar *grammar
                grammar->section, grammar->example);
         return NULL;
     }
-    for (guint i = 0; i < entries->len; i++)
-        if (!read_line(self, entries->pdata[i], grammar, taken, error))
+    for (guint i = 0; i < entries->len; i++) {
+        if (!read_line(self, entries->pdata[i], grammar, taken, error)) {
             return NULL;
+        }
+    }
     return g_steal_pointer(&self);
 }
 
@@ -174,10 +198,11 @@ bool declaration_positive(const Declaration *self, const double *values, size_t 
 bool declaration_ordered(const Declaration *self, const double *values, size_t argument,
                          GError **error) {
     const double low = values[argument], high = values[argument + 1];
-    if (!(low < high))
+    if (!(low < high)) {
         return refuse(error, self->place,
                       "%s is empty: low must be below high, but they are %s and %s",
                       self->form->name, number_text(low).text, number_text(high).text);
+    }
     return isinf(low) || isinf(high) || isfinite(high - low) ||
            refuse(error, self->place, "%s is too wide to compute with", self->form->name);
 }

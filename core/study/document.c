@@ -1,5 +1,6 @@
 #include "study/document.h"
 
+#include "study/comment.h"
 #include "study/limit.h"
 #include "study/text.h"
 
@@ -20,8 +21,9 @@ static void entry_free(void *pointer) {
 }
 
 void document_free(Document *self) {
-    if (!self)
+    if (!self) {
         return;
+    }
     g_ptr_array_unref(self->entries);
     g_free(self->name);
     g_free(self);
@@ -31,8 +33,9 @@ void document_free(Document *self) {
 static bool is_keyword(const char *section, const char *key) {
     static const char *const of_names[] = {"parameters", "design", "outputs", "truth",
                                            "correlations"};
-    if (g_str_equal(section, "model"))
+    if (g_str_equal(section, "model")) {
         return g_ascii_strcasecmp(key, "use") == 0;
+    }
     return name_index(section, of_names, G_N_ELEMENTS(of_names)) == G_N_ELEMENTS(of_names);
 }
 
@@ -41,11 +44,13 @@ static char *key_identity(const char *section, const char *key) {
     g_autoptr(GString) plain = g_string_new(key);
     g_string_replace(plain, " ", "", 0);
     g_string_replace(plain, "\t", "", 0);
-    if (is_keyword(section, key))
+    if (is_keyword(section, key)) {
         g_string_ascii_down(plain);
+    }
     char *comma = strchr(plain->str, ',');
-    if (!comma)
+    if (!comma) {
         return g_strconcat(section, ".", plain->str, NULL);
+    }
     *comma = '\0';
     const char *pair[] = {plain->str, comma + 1};
     const bool swap = strcmp(pair[0], pair[1]) > 0;
@@ -56,11 +61,13 @@ static guint find(const Document *self, const char *section, const char *key) {
     g_autofree char *wanted = key_identity(section, key);
     for (guint i = 0; i < self->entries->len; i++) {
         const Entry *entry = self->entries->pdata[i];
-        if (!g_str_equal(entry->section, section))
+        if (!g_str_equal(entry->section, section)) {
             continue;
+        }
         g_autofree char *identity = key_identity(section, entry->key);
-        if (g_str_equal(identity, wanted))
+        if (g_str_equal(identity, wanted)) {
             return i;
+        }
     }
     return self->entries->len;
 }
@@ -74,8 +81,9 @@ GPtrArray *document_section(const Document *self, const char *section) {
     GPtrArray *found = g_ptr_array_new();
     for (guint i = 0; i < self->entries->len; i++) {
         Entry *entry = self->entries->pdata[i];
-        if (g_str_equal(entry->section, section))
+        if (g_str_equal(entry->section, section)) {
             g_ptr_array_add(found, entry);
+        }
     }
     return found;
 }
@@ -95,8 +103,9 @@ void document_set(Document *self, const char *section, const char *key, const ch
     /* The arguments may belong to the line that is replaced, so copy them first. */
     Entry *entry = entry_new(section, key, value, place);
     const guint index = find(self, section, key);
-    if (index < self->entries->len)
+    if (index < self->entries->len) {
         g_ptr_array_remove_index(self->entries, index);
+    }
     g_ptr_array_insert(self->entries, (gint)index, entry);
 }
 
@@ -105,8 +114,9 @@ void document_remove(Document *self, const char *section, const char *key) {
     const Entry *only = key ? document_find(self, section, key) : NULL;
     for (guint i = self->entries->len; i-- > 0;) {
         const Entry *entry = self->entries->pdata[i];
-        if (key ? entry == only : g_str_equal(entry->section, wanted))
+        if (key ? entry == only : g_str_equal(entry->section, wanted)) {
             g_ptr_array_remove_index(self->entries, i);
+        }
     }
 }
 
@@ -119,61 +129,23 @@ static bool section_index(char *name, const char *place, size_t *index, GError *
 
 bool document_override(Document *self, const char *assignment, GError **error) {
     g_autofree char *place = g_strconcat("--set ", excerpt(assignment).text, NULL);
-    if (!g_utf8_validate(assignment, -1, NULL) || strpbrk(assignment, "\r\n"))
+    if (!g_utf8_validate(assignment, -1, NULL) || strpbrk(assignment, "\r\n")) {
         return refuse(error, place, "a setting must be one line of UTF-8 text");
+    }
     g_auto(GStrv) sides = g_strsplit(assignment, "=", 2);
     char *key = g_strv_length(sides) == 2 ? strchr(sides[0], '.') : NULL;
-    if (key)
+    if (key) {
         *key++ = '\0';
-    if (!key || !*text_trim(key) || *key == '[' || strpbrk(key, "#;"))
+    }
+    if (!key || !*text_trim(key) || *key == '[' || strpbrk(key, "#;")) {
         return refuse(error, place, "expected SECTION.KEY=VALUE, such as study.particles=4096");
+    }
     size_t section = 0;
-    if (!section_index(sides[0], place, &section, error))
+    if (!section_index(sides[0], place, &section, error)) {
         return false;
+    }
     document_set(self, sections[section], key, text_trim(sides[1]), place);
     return true;
-}
-
-/* The quote that closes the one at `start`, or `start` if that is an apostrophe or stands alone. */
-static const char *closing_quote(const char *value, const char *start) {
-    if (*start == '\'' && start > value && g_ascii_isalnum(start[-1]))
-        return start;
-    for (const char *next = start + 1; *next; next++) {
-        if (*next == *start)
-            return next;
-        if (*next == '\\' && *start == '"' && next[1])
-            next++;
-    }
-    return start;
-}
-
-/* The next word of a value, outside quotes, that starts with any backslashes and then # or ;. With
- * no backslash it opens a comment. A mark inside a word, as in a URL, is text. */
-static const char *find_mark(const char *value, const char *next) {
-    for (; *next; next++) {
-        if (next == value || g_ascii_isspace(next[-1])) {
-            const char after = next[strspn(next, "\\")];
-            if (after == '#' || after == ';')
-                return next;
-        }
-        if (*next == '"' || *next == '\'')
-            next = closing_quote(value, next);
-    }
-    return next;
-}
-
-/* Reading takes one backslash from each mark and stops at a comment; writing adds one. */
-static char *recode_marks(const char *value, bool writing) {
-    GString *result = g_string_new(NULL);
-    const char *rest = value;
-    for (const char *mark = find_mark(value, value);; mark = find_mark(value, mark + 1)) {
-        g_string_append_len(result, rest, mark - rest);
-        if (writing ? !*mark : *mark != '\\')
-            return g_string_free(result, FALSE);
-        if (writing)
-            g_string_append_c(result, '\\');
-        rest = writing ? mark : mark + 1;
-    }
 }
 
 typedef struct {
@@ -185,15 +157,18 @@ typedef struct {
 
 static bool parse_heading(Parser *self, char *line, const char *place, GError **error) {
     line[strcspn(line, "#;")] = '\0';
-    if (!g_str_has_suffix(text_trim(line), "]"))
+    if (!g_str_has_suffix(text_trim(line), "]")) {
         return refuse(error, place, "expected [SECTION] alone on its line, but found '%s'",
                       excerpt(line).text);
+    }
     line[strlen(line) - 1] = '\0';
     size_t index = 0;
-    if (!section_index(line + 1, place, &index, error))
+    if (!section_index(line + 1, place, &index, error)) {
         return false;
-    if (self->opened[index])
+    }
+    if (self->opened[index]) {
         return refuse(error, place, "section [%s] is repeated; join the two", sections[index]);
+    }
     self->opened[index] = true;
     self->section = sections[index];
     return true;
@@ -201,21 +176,24 @@ static bool parse_heading(Parser *self, char *line, const char *place, GError **
 
 static bool parse_entry(Parser *self, char *line, const char *place, GError **error) {
     char *equals = line + strcspn(line, "=#;");
-    if (*equals != '=' || equals == line)
+    if (*equals != '=' || equals == line) {
         return refuse(error, place,
                       "expected KEY = VALUE, a [section] or a # comment, but found '%s'",
                       excerpt(line).text);
+    }
     *equals = '\0';
     const char *key = text_trim(line);
-    if (!self->section)
+    if (!self->section) {
         return refuse(error, place, "'%s' needs a section above it, such as [model]",
                       excerpt(key).text);
+    }
     g_autofree char *identity = key_identity(self->section, key);
     const Entry *earlier = g_hash_table_lookup(self->keys, identity);
-    if (earlier)
+    if (earlier) {
         return refuse(error, place, "'%s' is repeated; it was first set at %s", excerpt(key).text,
                       earlier->place);
-    g_autofree char *value = recode_marks(text_trim(equals + 1), false);
+    }
+    g_autofree char *value = comment_strip(text_trim(equals + 1));
     Entry *entry = entry_new(self->section, key, text_trim(value), place);
     g_ptr_array_add(self->document->entries, entry);
     g_hash_table_insert(self->keys, g_steal_pointer(&identity), entry);
@@ -236,10 +214,12 @@ Document *document_parse(const char *text, const char *name, GError **error) {
             refuse(error, place, "the study is over the limit of %d lines", MAX_STUDY_LINES);
             return NULL;
         }
-        if (!*line || *line == '#' || *line == ';')
+        if (!*line || *line == '#' || *line == ';') {
             continue;
-        if (!(*line == '[' ? parse_heading : parse_entry)(&parser, line, place, error))
+        }
+        if (!(*line == '[' ? parse_heading : parse_entry)(&parser, line, place, error)) {
             return NULL;
+        }
     }
     return g_steal_pointer(&self);
 }
@@ -255,14 +235,15 @@ char *document_to_text(const Document *self) {
     for (guint i = 0; i < self->entries->len; i++) {
         const char *section = ((const Entry *)self->entries->pdata[i])->section;
         const size_t index = name_index(section, sections, SECTION_COUNT);
-        if (written[index])
+        if (written[index]) {
             continue;
+        }
         written[index] = true;
         g_string_append_printf(text, "%s[%s]\n", i ? "\n" : "", section);
         g_autoptr(GPtrArray) entries = document_section(self, section);
         for (guint j = 0; j < entries->len; j++) {
             const Entry *entry = entries->pdata[j];
-            g_autofree char *value = recode_marks(entry->value, true);
+            g_autofree char *value = comment_escape(entry->value);
             g_string_append_printf(text, "%s = %s\n", entry->key, value);
         }
     }

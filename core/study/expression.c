@@ -32,12 +32,13 @@ static bool compile(Expression *self, double *values) {
     mupDefinePostfixOprt(parser, CUBED, cubed, false);
     for (guint i = 0; i < self->syntax->functions->len; i++) {
         const Function *function = self->syntax->functions->pdata[i];
-        if (function->of_one)
+        if (function->of_one) {
             mupDefineFun1(parser, function->name, function->of_one, false);
-        else if (function->of_two)
+        } else if (function->of_two) {
             mupDefineFun2(parser, function->name, function->of_two, false);
-        else
+        } else {
             mupDefineMultFun(parser, function->name, function->of_many, false);
+        }
     }
     for (guint i = 0; i < self->syntax->operands->len; i++) {
         g_autofree char *name = g_strdup_printf("v%u", i);
@@ -52,8 +53,9 @@ Expression *expression_new(const char *text, const char *const *names, double *v
                            const char *place, GError **error) {
     g_autoptr(Expression) self = g_new0(Expression, 1);
     self->syntax = syntax_new(text, names, count, place, error);
-    if (!self->syntax)
+    if (!self->syntax) {
         return NULL;
+    }
     if (g_str_equal(self->syntax->text->str, "v0")) {
         self->alone = operand_address(self, 0, values);
     } else if (!compile(self, values)) {
@@ -64,10 +66,12 @@ Expression *expression_new(const char *text, const char *const *names, double *v
 }
 
 void expression_free(Expression *self) {
-    if (!self)
+    if (!self) {
         return;
-    if (self->parser)
+    }
+    if (self->parser) {
         mupRelease(self->parser);
+    }
     syntax_free(self->syntax);
     g_free(self);
 }
@@ -79,8 +83,9 @@ double expression_evaluate(Expression *self) {
 bool expression_uses_any(const Expression *self, size_t first, size_t count) {
     for (guint i = 0; i < self->syntax->operands->len; i++) {
         const size_t name = g_array_index(self->syntax->operands, Operand, i).name;
-        if (name >= first && name - first < count)
+        if (name >= first && name - first < count) {
             return true;
+        }
     }
     return false;
 }
@@ -92,8 +97,9 @@ bool expression_uses(const Expression *self, size_t index) {
 bool expression_constant(const char *text, const char *place, double *value, GError **error) {
     double unused = 0;
     g_autoptr(Expression) expression = expression_new(text, NULL, &unused, 0, place, error);
-    if (!expression)
+    if (!expression) {
         return false;
+    }
     *value = expression_evaluate(expression);
     return isfinite(*value) ||
            refuse(error, place, "'%s' is not a finite number", excerpt(text).text);

@@ -31,8 +31,9 @@ bool refuse(GError **error, const char *place, const char *format, ...) {
 static size_t edit_distance(const char *from, const char *to) {
     const size_t rows = strnlen(from, MAX_NAME_LENGTH), columns = strnlen(to, MAX_NAME_LENGTH);
     size_t recent[3][MAX_NAME_LENGTH + 1] = {0};
-    for (size_t j = 0; j <= columns; j++)
+    for (size_t j = 0; j <= columns; j++) {
         recent[0][j] = j;
+    }
     for (size_t i = 1; i <= rows; i++) {
         size_t *row = recent[i % 3];
         const size_t *above = recent[(i + 2) % 3], *two_above = recent[(i + 1) % 3];
@@ -40,8 +41,9 @@ static size_t edit_distance(const char *from, const char *to) {
         for (size_t j = 1; j <= columns; j++) {
             const bool differ = g_ascii_tolower(from[i - 1]) != g_ascii_tolower(to[j - 1]);
             row[j] = MIN(above[j - 1] + differ, MIN(above[j], row[j - 1]) + 1);
-            if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1])
+            if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1]) {
                 row[j] = MIN(row[j], two_above[j - 2] + 1);
+            }
         }
     }
     return recent[rows % 3][columns];
@@ -64,23 +66,28 @@ size_t name_nearest(const char *word, const char *const *names, size_t count) {
 
 size_t name_index(const char *word, const char *const *names, size_t count) {
     size_t index = 0;
-    while (index < count && strcmp(word, names[index]) != 0)
+    while (index < count && strcmp(word, names[index]) != 0) {
         index++;
+    }
     return index;
 }
 
 char *name_hint(const char *word, const char *const *names, size_t count) {
     const size_t nearest = name_nearest(word, names, count);
-    if (nearest < count)
+    if (nearest < count) {
         return g_strdup_printf("; did you mean '%s'?", excerpt(names[nearest]).text);
+    }
     GString *hint = g_string_new(NULL);
     size_t named = 0;
-    for (size_t i = 0; i < count; i++)
-        if (*names[i] && named++ < LISTED_NAMES)
+    for (size_t i = 0; i < count; i++) {
+        if (*names[i] && named++ < LISTED_NAMES) {
             g_string_append_printf(hint, "%s%s", named > 1 ? ", " : "; choose from ",
                                    excerpt(names[i]).text);
-    if (named > LISTED_NAMES)
+        }
+    }
+    if (named > LISTED_NAMES) {
         g_string_append_printf(hint, " and %zu more", named - LISTED_NAMES);
+    }
     return g_string_free(hint, FALSE);
 }
 
@@ -99,7 +106,8 @@ Excerpt excerpt(const char *text) {
         const gunichar character = g_utf8_get_char(next);
         end += g_unichar_to_utf8(g_unichar_iscntrl(character) ? ' ' : character, end);
     }
-    if (*next)
+    if (*next) {
         g_strlcat(result.text, "...", sizeof result.text);
+    }
     return result;
 }

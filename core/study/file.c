@@ -30,14 +30,16 @@ static GBytes *read_all(int descriptor, const char *path, const char *what, GErr
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     guint8 block[1 << 16];
     ssize_t count = 0;
-    while (bytes->len <= max_file_size && (count = read(descriptor, block, sizeof block)) > 0)
+    while (bytes->len <= max_file_size && (count = read(descriptor, block, sizeof block)) > 0) {
         g_byte_array_append(bytes, block, (guint)count);
-    if (count < 0)
+    }
+    if (count < 0) {
         cannot_read(error, path, what);
-    else if (bytes->len > max_file_size)
+    } else if (bytes->len > max_file_size) {
         refuse(error, path, "the %s is over the limit of %d MB", what, MAX_FILE_MEGABYTES);
-    else
+    } else {
         return g_byte_array_free_to_bytes(g_steal_pointer(&bytes));
+    }
     return NULL;
 }
 
@@ -45,12 +47,14 @@ GBytes *file_read(const char *path, const char *what, GError **error) {
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     GBytes *bytes = NULL;
     /* Where a file system has no locks, nothing can append either. */
-    if (descriptor < 0 || (flock(descriptor, LOCK_SH) != 0 && errno == EINTR))
+    if (descriptor < 0 || (flock(descriptor, LOCK_SH) != 0 && errno == EINTR)) {
         cannot_read(error, path, what);
-    else
+    } else {
         bytes = read_all(descriptor, path, what, error);
-    if (descriptor >= 0)
+    }
+    if (descriptor >= 0) {
         close(descriptor);
+    }
     return bytes;
 }
 
@@ -59,8 +63,9 @@ static char *follow_links(const char *path) {
     char *current = g_strdup(path);
     for (int depth = 0; depth < MAX_LINK_DEPTH; depth++) {
         g_autofree char *target = g_file_read_link(current, NULL);
-        if (!target)
+        if (!target) {
             break;
+        }
         g_autofree char *folder = g_path_get_dirname(current);
         g_free(current);
         current =
@@ -72,8 +77,9 @@ static char *follow_links(const char *path) {
 static bool write_all(int descriptor, const char *bytes, size_t count) {
     while (count > 0) {
         const ssize_t written = write(descriptor, bytes, count);
-        if (written < 0)
+        if (written < 0) {
             return false;
+        }
         bytes += written;
         count -= (size_t)written;
     }
@@ -94,36 +100,42 @@ static bool write_device(const char *path, const void *bytes, size_t count, GErr
     const int descriptor = open(path, O_WRONLY | O_CLOEXEC);
     const bool written = descriptor >= 0 && write_all(descriptor, bytes, count);
     const int cause = errno;
-    if (descriptor >= 0)
+    if (descriptor >= 0) {
         close(descriptor);
+    }
     return written || cannot_write(error, path, cause);
 }
 
 bool file_write(const char *path, const void *bytes, size_t count, GError **error) {
     struct stat old;
     const bool exists = stat(path, &old) == 0;
-    if (exists && !S_ISREG(old.st_mode))
+    if (exists && !S_ISREG(old.st_mode)) {
         return write_device(path, bytes, count, error);
-    if (exists && access(path, W_OK) != 0)
+    }
+    if (exists && access(path, W_OK) != 0) {
         return cannot_write(error, path, errno);
+    }
 
     /* g_file_set_contents_full would do, but it loses errno and the old permissions. */
     g_autofree char *target = follow_links(path);
     g_autofree char *folder = g_path_get_dirname(target);
     g_autofree char *draft = g_build_filename(folder, ".boed-XXXXXX", NULL);
     const int descriptor = g_mkstemp_full(draft, O_WRONLY | O_CLOEXEC, 0666);
-    if (descriptor < 0)
+    if (descriptor < 0) {
         return cannot_write(error, path, errno);
-    if (exists)
+    }
+    if (exists) {
         fchmod(descriptor, old.st_mode & 0777);
+    }
     const bool written =
         write_all(descriptor, bytes, count) && fsync(descriptor) == 0 && rename(draft, target) == 0;
     const int cause = errno;
     close(descriptor);
-    if (written)
+    if (written) {
         sync_folder_of(target);
-    else
+    } else {
         unlink(draft);
+    }
     return written || cannot_write(error, path, cause);
 }
 
@@ -132,14 +144,17 @@ static bool lock(LockedFile *self, GError **error) {
     for (;;) {
         self->descriptor = open(self->path, O_RDWR | O_CLOEXEC);
         const bool absent = self->descriptor < 0 && errno == ENOENT;
-        if (absent)
+        if (absent) {
             self->descriptor = open(self->path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        }
         struct stat held, named;
         if (self->descriptor < 0 || flock(self->descriptor, LOCK_EX) != 0 ||
-            fstat(self->descriptor, &held) != 0)
+            fstat(self->descriptor, &held) != 0) {
             return cannot_write(error, self->path, errno);
-        if (!S_ISREG(held.st_mode))
+        }
+        if (!S_ISREG(held.st_mode)) {
             return refuse(error, self->path, "the data file must be an ordinary file");
+        }
         if (stat(self->path, &named) == 0 && named.st_dev == held.st_dev &&
             named.st_ino == held.st_ino) {
             self->created = absent && held.st_size == 0;
@@ -152,21 +167,24 @@ static bool lock(LockedFile *self, GError **error) {
 LockedFile *locked_file_open(const char *path, GError **error) {
     g_autoptr(LockedFile) self = g_new0(LockedFile, 1);
     self->path = g_strdup(path);
-    if (!lock(self, error))
+    if (!lock(self, error)) {
         return NULL;
+    }
     self->contents = read_all(self->descriptor, path, "data file", error);
     return self->contents ? g_steal_pointer(&self) : NULL;
 }
 
 void locked_file_free(LockedFile *self) {
-    if (!self)
+    if (!self) {
         return;
+    }
     if (self->created) {
         g_autofree char *target = follow_links(self->path);
         unlink(target);
     }
-    if (self->descriptor >= 0)
+    if (self->descriptor >= 0) {
         close(self->descriptor);
+    }
     g_bytes_unref(self->contents);
     g_free(self->path);
     g_free(self);
@@ -181,8 +199,9 @@ static bool write_at(int descriptor, size_t offset, const void *bytes, size_t co
 static bool write_line(int descriptor, size_t offset, GBytes *line, GBytes *mark) {
     gsize count = 0, width = 0;
     const char *bytes = g_bytes_get_data(line, &count), *unit = g_bytes_get_data(mark, &width);
-    if (offset % SECTOR_SIZE + count <= SECTOR_SIZE)
+    if (offset % SECTOR_SIZE + count <= SECTOR_SIZE) {
         return write_at(descriptor, offset, bytes, count);
+    }
     return write_at(descriptor, offset, unit, width) &&
            write_all(descriptor, bytes + width, count - width) && fsync(descriptor) == 0 &&
            write_at(descriptor, offset, bytes, width);
@@ -192,9 +211,10 @@ bool locked_file_append(LockedFile *self, size_t length, GBytes *lead, GBytes *l
                         GError **error) {
     const int descriptor = self->descriptor;
     const size_t start = length + g_bytes_get_size(lead);
-    if (start + g_bytes_get_size(line) > max_file_size)
+    if (start + g_bytes_get_size(line) > max_file_size) {
         return refuse(error, self->path, "the data file is at its limit of %d MB",
                       MAX_FILE_MEGABYTES);
+    }
     const bool has_remains = length < g_bytes_get_size(self->contents);
     if ((!has_remains || ftruncate(descriptor, (off_t)length) == 0) &&
         write_at(descriptor, length, g_bytes_get_data(lead, NULL), start - length) &&
@@ -205,9 +225,10 @@ bool locked_file_append(LockedFile *self, size_t length, GBytes *lead, GBytes *l
         return true;
     }
     const int cause = errno;
-    if (ftruncate(descriptor, (off_t)length) != 0)
+    if (ftruncate(descriptor, (off_t)length) != 0) {
         return fault(error, BOED_FAILED, "cannot write %s: %s; check its last line", self->path,
                      g_strerror(cause));
+    }
     fsync(descriptor);
     return cannot_write(error, self->path, cause);
 }

@@ -12,11 +12,13 @@ enum { MAX_TERMS = 5000, MAX_ROUNDS = 200 };
 
 /* exp(u) - 1 - u */
 static double exp_rest(double u) {
-    if (fabs(u) > 0.05)
+    if (fabs(u) > 0.05) {
         return expm1(u) - u;
+    }
     double sum = 0;
-    for (int k = 10; k >= 2; k--)
+    for (int k = 10; k >= 2; k--) {
         sum = (1 + sum) * u / k;
+    }
     return sum * u;
 }
 
@@ -32,8 +34,9 @@ static double continued_fraction(double a, double b, double x, double shortfall)
         lower = 1 / (denominator + numerator * lower);
         upper = denominator + numerator / upper;
         value *= upper * lower;
-        if (!(fabs(upper * lower - 1) > 2 * DBL_EPSILON))
+        if (!(fabs(upper * lower - 1) > 2 * DBL_EPSILON)) {
             break;
+        }
     }
     return value;
 }
@@ -60,14 +63,16 @@ static double ordered_score(double a, double b, double t) {
 }
 
 double fisher_score(double a, double b, double t) {
-    if (!isfinite(t))
+    if (!isfinite(t)) {
         return t;
+    }
     return a <= b ? ordered_score(a, b, t) : -ordered_score(b, a, -t);
 }
 
 double fisher_value(double a, double b, double score) {
-    if (!isfinite(score))
+    if (!isfinite(score)) {
         return score;
+    }
     /* Step away from the normal approximation until the root lies between two points. */
     const double sd = sqrt(1 / a + 1 / b);
     double last = score * sd, last_miss = fisher_score(a, b, last) - score;
@@ -86,8 +91,9 @@ double fisher_value(double a, double b, double score) {
         const bool bisect = round % 4 == 0 || !(share > 1e-9 && share < 1);
         const double next =
             last + (other - last) * (bisect && fabs(last_miss) > 1e-3 ? 0.5 : share);
-        if (next == last || !isfinite(next))
+        if (next == last || !isfinite(next)) {
             break;
+        }
         const double miss = fisher_score(a, b, next) - score;
         if ((miss > 0) != (last_miss > 0)) {
             other = last;

@@ -17,24 +17,29 @@ static double modulo(double x, double divisor) {
 /* Unlike fmin and fmax, these pass a NaN on: it marks a failed run. */
 static double least(const double *values, int count) {
     double result = values[0];
-    for (int i = 1; i < count; i++)
-        if (values[i] < result || isnan(values[i]))
+    for (int i = 1; i < count; i++) {
+        if (values[i] < result || isnan(values[i])) {
             result = values[i];
+        }
+    }
     return result;
 }
 
 static double greatest(const double *values, int count) {
     double result = values[0];
-    for (int i = 1; i < count; i++)
-        if (values[i] > result || isnan(values[i]))
+    for (int i = 1; i < count; i++) {
+        if (values[i] > result || isnan(values[i])) {
             result = values[i];
+        }
+    }
     return result;
 }
 
 static double sum(const double *values, int count) {
     double result = 0;
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         result += values[i];
+    }
     return result;
 }
 
@@ -60,15 +65,18 @@ static const Function functions[] = {
 };
 
 const Function *function_find(const char *name) {
-    for (size_t i = 0; i < G_N_ELEMENTS(functions); i++)
-        if (g_ascii_strcasecmp(name, functions[i].name) == 0)
+    for (size_t i = 0; i < G_N_ELEMENTS(functions); i++) {
+        if (g_ascii_strcasecmp(name, functions[i].name) == 0) {
             return &functions[i];
+        }
+    }
     return NULL;
 }
 
 bool function_refuse_unknown(const char *name, const char *place, GError **error) {
     const char *names[G_N_ELEMENTS(functions)];
-    for (size_t i = 0; i < G_N_ELEMENTS(functions); i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(functions); i++) {
         names[i] = functions[i].name;
+    }
     return refuse_unknown(error, place, "function", name, names, G_N_ELEMENTS(names));
 }

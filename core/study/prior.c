@@ -36,10 +36,11 @@ static bool read_arguments(const Declaration *line, double *values, GError **err
     for (size_t i = 0; i < line->form->count; i++) {
         const char *text = line->arguments[i];
         const bool is_limit = line->form_index == TRUNCNORMAL && i >= 2;
-        if (is_limit && g_regex_match_simple("^[+-]?inf(inity)?$", text, G_REGEX_CASELESS, 0))
+        if (is_limit && g_regex_match_simple("^[+-]?inf(inity)?$", text, G_REGEX_CASELESS, 0)) {
             values[i] = *text == '-' ? -INFINITY : INFINITY;
-        else if (!expression_constant(text, line->place, &values[i], error))
+        } else if (!expression_constant(text, line->place, &values[i], error)) {
             return false;
+        }
     }
     return true;
 }
@@ -79,27 +80,32 @@ static bool check_arguments(const Declaration *line, const double *values, GErro
 
 static Marginal marginal_new(Family family, const double *values) {
     Marginal self = {.family = family, .a = values[0], .b = values[1]};
-    if (family == UNIFORM || family == LOGUNIFORM)
+    if (family == UNIFORM || family == LOGUNIFORM) {
         self.width = family == UNIFORM ? self.b - self.a : log(self.b) - log(self.a);
-    if (family == GAMMA || family == BETA)
+    }
+    if (family == GAMMA || family == BETA) {
         self.curve = curve_new(fisher_value, self.a, family == BETA ? self.b : ENDLESS_SHAPE);
-    if (family == TRUNCNORMAL)
+    }
+    if (family == TRUNCNORMAL) {
         self.truncated = truncated_new(values[0], values[1], values[2], values[3]);
+    }
     return self;
 }
 
 bool prior_read(Prior *self, const Document *document, GHashTable *taken, GError **error) {
     g_autoptr(Declarations) section = declarations_read(document, &grammar, taken, error);
-    if (!section)
+    if (!section) {
         return false;
+    }
     self->count = section->names->len;
     self->names = g_strdupv((char **)section->names->pdata);
     self->marginals = g_new0(Marginal, self->count);
     for (guint i = 0; i < section->lines->len; i++) {
         const Declaration *line = section->lines->pdata[i];
         double values[4] = {0};
-        if (!read_arguments(line, values, error) || !check_arguments(line, values, error))
+        if (!read_arguments(line, values, error) || !check_arguments(line, values, error)) {
             return false;
+        }
         Marginal *marginals = self->marginals + line->first;
         marginals[0] = marginal_new((Family)line->form_index, values);
         for (size_t j = 1; j < line->count; j++) {
@@ -111,8 +117,9 @@ bool prior_read(Prior *self, const Document *document, GHashTable *taken, GError
 }
 
 void prior_clear(Prior *self) {
-    for (size_t i = 0; i < self->count; i++)
+    for (size_t i = 0; i < self->count; i++) {
         curve_unref(self->marginals[i].curve);
+    }
     g_strfreev(self->names);
     g_free(self->marginals);
     g_free(self->correlation);
@@ -152,25 +159,30 @@ double prior_value(const Prior *self, size_t parameter, double score) {
 }
 
 static inline double score_of(const Prior *self, const double *latents, size_t parameter) {
-    if (!self->factor)
+    if (!self->factor) {
         return latents[parameter];
+    }
     double score = 0;
-    for (size_t j = 0; j <= parameter; j++)
+    for (size_t j = 0; j <= parameter; j++) {
         score += self->factor[parameter * self->count + j] * latents[j];
+    }
     return score;
 }
 
 /* Both go from the last parameter to the first, so that they also work in place. */
 void prior_scores(const Prior *self, const double *latents, double *scores) {
-    for (size_t i = self->count; i-- > 0;)
+    for (size_t i = self->count; i-- > 0;) {
         scores[i] = score_of(self, latents, i);
+    }
 }
 
 void prior_map(const Prior *self, const double *latents, size_t count, double *parameters) {
-    for (size_t start = 0; start < count * self->count; start += self->count)
-        for (size_t i = self->count; i-- > 0;)
+    for (size_t start = 0; start < count * self->count; start += self->count) {
+        for (size_t i = self->count; i-- > 0;) {
             parameters[start + i] =
                 marginal_value(&self->marginals[i], score_of(self, latents + start, i));
+        }
+    }
 }
 
 bool prior_is_logarithmic(const Prior *self, size_t parameter) {

@@ -17,8 +17,9 @@ static void add_cell(void *bytes, size_t count, void *context) {
     Reader *self = context;
     GPtrArray *cells = self->record->cells;
     /* libcsv gives NULL for nothing at all, and text for a pair of quotes. */
-    if ((!bytes && csv_get_delim(&self->parser) == ' ') || cells->len > MAX_CELLS)
+    if ((!bytes && csv_get_delim(&self->parser) == ' ') || cells->len > MAX_CELLS) {
         return;
+    }
     g_ptr_array_add(cells,
                     count ? text_trim(g_string_chunk_insert_len(self->store, bytes, (gssize)count))
                           : (char *)"");
@@ -60,8 +61,9 @@ Record *record_read(const char **text, size_t line, size_t max_lines, char separ
 }
 
 void record_free(Record *self) {
-    if (!self)
+    if (!self) {
         return;
+    }
     g_ptr_array_unref(self->cells);
     g_free(self);
 }

@@ -11,14 +11,16 @@ static const double greatest_score = 1e150;
 static double run_score(boed_family family, const boed_prediction *run, double observed,
                         bool strictly) {
     double score = 0;
-    if (family == BOED_POISSON)
+    if (family == BOED_POISSON) {
         score = poisson_score(run->center, observed - strictly);
-    else if (family == BOED_BINOMIAL)
+    } else if (family == BOED_BINOMIAL) {
         score = binomial_score(run->shape, run->center, observed - strictly);
-    else
+    } else {
         score = (observed - run->center) / run->scale;
-    if (family == BOED_STUDENT)
+    }
+    if (family == BOED_STUDENT) {
         score = student_score(run->shape, CLAMP(score, -1e308, 1e308));
+    }
     return CLAMP(score, -greatest_score, greatest_score);
 }
 
@@ -34,15 +36,17 @@ double noise_residual(const boed_noise *noise, size_t output, double observed,
             const double score = run_score(family, run, observed, side);
             const bool upper = score > 0, deep = fabs(score) > 30;
             const double tail = deep ? 0 : normal_cdf(-fabs(score));
-            if (deep)
+            if (deep) {
                 log_tails[upper] = log_add(log_tails[upper], normal_log_cdf(-fabs(score)));
+            }
             tails[upper] += tail;
             tails[!upper] += 1 - tail;
             terms++;
         }
     }
-    if (terms == 0 || isnan(observed))
+    if (terms == 0 || isnan(observed)) {
         return NAN;
+    }
     const bool upper = tails[1] < tails[0];
     const double score =
         normal_log_quantile(log_add(log(tails[upper]), log_tails[upper]) - log(terms));

@@ -24,39 +24,48 @@ static int compare_numbers(const void *left, const void *right) {
 
 static bool check_choices(const Declaration *line, double *values, size_t count, GError **error) {
     qsort(values, count, sizeof *values, compare_numbers);
-    for (size_t i = 1; i < count; i++)
-        if (values[i] == values[i - 1])
+    for (size_t i = 1; i < count; i++) {
+        if (values[i] == values[i - 1]) {
             return refuse(error, line->place, "the choice %s is repeated",
                           number_text(values[i]).text);
+        }
+    }
     return true;
 }
 
 static bool check_integers(const Declaration *line, const double *values, GError **error) {
-    for (size_t i = 0; i < 2; i++)
-        if (values[i] != floor(values[i]) || fabs(values[i]) > MAX_WHOLE)
+    for (size_t i = 0; i < 2; i++) {
+        if (values[i] != floor(values[i]) || fabs(values[i]) > MAX_WHOLE) {
             return declaration_refuse(line, i, "a whole number up to 1e15", values[i], error);
+        }
+    }
     return values[0] == values[1] || declaration_ordered(line, values, 0, error);
 }
 
 static bool variable_read(Variable *self, const Declaration *line, GError **error) {
     const size_t count = g_strv_length(line->arguments);
-    if (count * line->count > MAX_ROWS)
+    if (count * line->count > MAX_ROWS) {
         return refuse(error, line->place, "the line is over the limit of %d choices", MAX_ROWS);
+    }
     g_autofree double *values = g_new0(double, count + 1);
-    for (size_t i = 0; i < count; i++)
-        if (!expression_constant(line->arguments[i], line->place, &values[i], error))
+    for (size_t i = 0; i < count; i++) {
+        if (!expression_constant(line->arguments[i], line->place, &values[i], error)) {
             return false;
+        }
+    }
     *self = (Variable){.type = (VariableType)line->form_index, .low = values[0], .high = values[1]};
     if (self->type == VARIABLE_CHOICE) {
-        if (!check_choices(line, values, count, error))
+        if (!check_choices(line, values, count, error)) {
             return false;
+        }
         *self = (Variable){VARIABLE_CHOICE, values[0], values[count - 1], count, NULL};
         self->choices = g_steal_pointer(&values);
         return true;
     }
     if (self->type == VARIABLE_INTEGER) {
-        if (!check_integers(line, values, error))
+        if (!check_integers(line, values, error)) {
             return false;
+        }
         self->levels = (size_t)(self->high - self->low) + 1;
         return true;
     }
@@ -66,8 +75,9 @@ static bool variable_read(Variable *self, const Declaration *line, GError **erro
 
 static bool read_rule(Space *self, const Entry *entry, Expression **rule, const char **place,
                       GError **error) {
-    if (!entry)
+    if (!entry) {
         return true;
+    }
     *place = entry->place;
     *rule = expression_new(entry->value, (const char *const *)self->names, self->values,
                            self->count, entry->place, error);
@@ -76,17 +86,20 @@ static bool read_rule(Space *self, const Entry *entry, Expression **rule, const 
 
 bool space_read(Space *self, const Document *document, GHashTable *taken, GError **error) {
     g_autoptr(Declarations) section = declarations_read(document, &grammar, taken, error);
-    if (!section)
+    if (!section) {
         return false;
+    }
     self->count = section->names->len;
     self->names = g_strdupv((char **)section->names->pdata);
     self->variables = g_new0(Variable, self->count);
     self->values = g_new0(double, self->count);
     for (guint i = 0; i < section->lines->len; i++) {
         const Declaration *line = section->lines->pdata[i];
-        for (size_t j = 0; j < line->count; j++)
-            if (!variable_read(&self->variables[line->first + j], line, error))
+        for (size_t j = 0; j < line->count; j++) {
+            if (!variable_read(&self->variables[line->first + j], line, error)) {
                 return false;
+            }
+        }
     }
     return read_rule(self, document_find(document, "study", "constraint"), &self->constraint,
                      &self->constraint_place, error) &&
@@ -95,8 +108,9 @@ bool space_read(Space *self, const Document *document, GHashTable *taken, GError
 }
 
 void space_clear(Space *self) {
-    for (size_t i = 0; i < self->count; i++)
+    for (size_t i = 0; i < self->count; i++) {
         g_free(self->variables[i].choices);
+    }
     expression_free(self->constraint);
     expression_free(self->cost);
     g_strfreev(self->names);
@@ -112,20 +126,23 @@ static size_t nearest_level(const Variable *self, double value) {
     size_t low = 0, high = self->levels - 1;
     while (low < high) {
         const size_t middle = low + (high - low) / 2;
-        if (value - level_value(self, middle) > level_value(self, middle + 1) - value)
+        if (value - level_value(self, middle) > level_value(self, middle + 1) - value) {
             low = middle + 1;
-        else
+        } else {
             high = middle;
+        }
     }
     return low;
 }
 
 double variable_value(const Variable *self, double coordinate) {
     const double levels = (double)self->levels, low = self->low, high = self->high;
-    if (self->levels)
+    if (self->levels) {
         return level_value(self, (size_t)fmin(fmax(coordinate * levels, 0), levels - 1));
-    if (coordinate == 0 || coordinate == 1)
+    }
+    if (coordinate == 0 || coordinate == 1) {
         return coordinate == 0 ? low : high;
+    }
     const double value = self->type == VARIABLE_RANGE
                              ? low + coordinate * (high - low)
                              : exp(log(low) + coordinate * (log(high) - log(low)));
@@ -134,26 +151,31 @@ double variable_value(const Variable *self, double coordinate) {
 }
 
 double variable_coordinate(const Variable *self, double value) {
-    if (self->levels)
+    if (self->levels) {
         return ((double)nearest_level(self, value) + 0.5) / (double)self->levels;
-    if (self->type == VARIABLE_RANGE)
+    }
+    if (self->type == VARIABLE_RANGE) {
         return (value - self->low) / (self->high - self->low);
+    }
     return (log(value) - log(self->low)) / (log(self->high) - log(self->low));
 }
 
 bool variable_contains(const Variable *self, double value) {
     /* A spreadsheet keeps 15 digits, so its 1/3 is not quite the study's. */
     const double slack = self->type == VARIABLE_INTEGER ? 0 : 1e-14 * fabs(value);
-    if (!isfinite(value))
+    if (!isfinite(value)) {
         return false;
-    if (self->levels)
+    }
+    if (self->levels) {
         return fabs(value - level_value(self, nearest_level(self, value))) <= slack;
+    }
     return value >= self->low - slack && value <= self->high + slack;
 }
 
 static double rule_value(Space *self, Expression *rule, const double *design) {
-    if (!rule)
+    if (!rule) {
         return 1;
+    }
     memmove(self->values, design, self->count * sizeof *design);
     return expression_evaluate(rule);
 }
@@ -165,8 +187,9 @@ bool space_allows(Space *self, const double *design) {
 
 bool space_cost(Space *self, const double *design, double *cost, GError **error) {
     *cost = rule_value(self, self->cost, design);
-    if (*cost > 0 && isfinite(*cost))
+    if (*cost > 0 && isfinite(*cost)) {
         return true;
+    }
     g_autofree char *where = space_describe(self, design);
     return refuse(error, self->cost_place, "the cost must be positive and finite, but is %s at %s",
                   number_text(*cost).text, where);
@@ -174,8 +197,9 @@ bool space_cost(Space *self, const double *design, double *cost, GError **error)
 
 char *space_describe(const Space *self, const double *design) {
     GString *text = g_string_new(NULL);
-    for (size_t i = 0; i < self->count; i++)
+    for (size_t i = 0; i < self->count; i++) {
         g_string_append_printf(text, "%s%s = %s", i ? ", " : "", self->names[i],
                                number_text(design[i]).text);
+    }
     return g_string_free(text, FALSE);
 }

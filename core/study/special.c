@@ -16,8 +16,9 @@ static double deep_mills_ratio(double x) {
 }
 
 double normal_log_cdf(double x) {
-    if (x > 0)
+    if (x > 0) {
         return log1p(-normal_cdf(-x));
+    }
     return x > deep_tail ? log(normal_cdf(x))
                          : -0.5 * x * x - LOG_SQRT_2PI + log(deep_mills_ratio(x));
 }
@@ -60,27 +61,32 @@ static inline double rational(const Rational c, double x) {
 /* For a probability below 0.075. */
 static double tail_quantile(double log_probability) {
     const double r = sqrt(-log_probability);
-    if (r <= 5)
+    if (r <= 5) {
         return -rational(near_tail, r - 1.6);
-    if (r <= 27)
+    }
+    if (r <= 27) {
         return -rational(far_tail, r - 5);
+    }
     /* Beyond Wichura's range, each round of this fixed point gains three digits. */
     double x = -M_SQRT2 * r;
-    for (int round = 0; round < 6 && isfinite(x); round++)
+    for (int round = 0; round < 6 && isfinite(x); round++) {
         x = -M_SQRT2 * sqrt(log(deep_mills_ratio(x)) - LOG_SQRT_2PI - log_probability);
+    }
     return x;
 }
 
 double normal_quantile(double probability) {
     const double q = probability - 0.5;
-    if (fabs(q) <= 0.425)
+    if (fabs(q) <= 0.425) {
         return q * rational(central, 0.180625 - q * q);
+    }
     return q < 0 ? tail_quantile(log(probability)) : -tail_quantile(log(1 - probability));
 }
 
 double normal_log_quantile(double log_probability) {
-    if (log_probability < -3)
+    if (log_probability < -3) {
         return tail_quantile(log_probability);
+    }
     return log_probability < -M_LN2 ? normal_quantile(exp(log_probability))
                                     : -normal_quantile(-expm1(log_probability));
 }
@@ -96,8 +102,9 @@ double log_gamma(double x) {
 }
 
 double stirling_rest(double x) {
-    if (x < 16)
+    if (x < 16) {
         return x == 0 ? 0 : log_gamma(x + 1) - x * log(x) + x;
+    }
     const double s = 1 / (x * x);
     return LOG_SQRT_2PI + 0.5 * log(x) +
            (1. / 12 - s * (1. / 360 - s * (1. / 1260 - s * (1. / 1680 - s / 1188)))) / x;

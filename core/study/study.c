@@ -26,11 +26,13 @@ static bool check_settings(const Study *self, GError **error) {
     g_autoptr(GPtrArray) entries = document_section(self->document, "study");
     for (guint i = 0; i < entries->len; i++) {
         const Entry *entry = entries->pdata[i];
-        if (name_index(entry->key, settings, G_N_ELEMENTS(settings)) == G_N_ELEMENTS(settings))
+        if (name_index(entry->key, settings, G_N_ELEMENTS(settings)) == G_N_ELEMENTS(settings)) {
             return refuse_unknown(error, entry->place, "[study] key", entry->key, settings,
                                   G_N_ELEMENTS(settings));
-        if (!*entry->value)
+        }
+        if (!*entry->value) {
             return refuse(error, entry->place, "%s has no value", entry->key);
+        }
     }
     return true;
 }
@@ -67,10 +69,12 @@ static bool read_count(const Study *self, const char *key, uint64_t most, size_t
 
 static bool read_numbers(Study *self, GError **error) {
     const Entry *seed = setting(self, "seed"), *stop = setting(self, "stop_gain");
-    if (stop && !expression_constant(stop->value, stop->place, &self->stop_gain, error))
+    if (stop && !expression_constant(stop->value, stop->place, &self->stop_gain, error)) {
         return false;
-    if (stop && self->stop_gain < 0)
+    }
+    if (stop && self->stop_gain < 0) {
         return refuse(error, stop->place, "stop_gain cannot be negative");
+    }
     return read_count(self, "particles", MAX_PARTICLES, &self->particles, error) &&
            read_count(self, "batch", MAX_BATCH, &self->batch, error) &&
            read_count(self, "steps", MAX_ROWS, &self->steps, error) &&
@@ -88,26 +92,32 @@ static bool find_parameter(const Study *self, const char *name, const char *what
 
 static bool read_targets(Study *self, GError **error) {
     const Entry *entry = setting(self, "target");
-    if (!entry)
+    if (!entry) {
         return true;
+    }
     g_autofree char *list = g_utf8_make_valid(entry->value, -1);
     g_auto(GStrv) names = g_strsplit(list, ",", -1);
     g_autofree bool *wanted = g_new0(bool, self->prior.count);
     size_t count = 0;
     for (; names[count]; count++) {
         size_t index = 0;
-        if (!find_parameter(self, text_trim(names[count]), "target", entry->place, &index, error))
+        if (!find_parameter(self, text_trim(names[count]), "target", entry->place, &index, error)) {
             return false;
-        if (wanted[index])
+        }
+        if (wanted[index]) {
             return refuse(error, entry->place, "the target '%s' is repeated", names[count]);
+        }
         wanted[index] = true;
     }
-    if (count == self->prior.count)
+    if (count == self->prior.count) {
         return true;
+    }
     self->targets = g_new(size_t, count);
-    for (size_t i = 0; i < self->prior.count; i++)
-        if (wanted[i])
+    for (size_t i = 0; i < self->prior.count; i++) {
+        if (wanted[i]) {
             self->targets[self->target_count++] = i;
+        }
+    }
     return true;
 }
 
@@ -115,15 +125,18 @@ static bool read_true_value(Study *self, const Entry *entry, GError **error) {
     g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
     double value = 0;
     if (!declaration_expand(entry, MAX_PARAMETERS, names, error) ||
-        !expression_constant(entry->value, entry->place, &value, error))
+        !expression_constant(entry->value, entry->place, &value, error)) {
         return false;
+    }
     for (guint i = 0; i < names->len; i++) {
         const char *name = names->pdata[i];
         size_t index = 0;
-        if (!find_parameter(self, name, "parameter", entry->place, &index, error))
+        if (!find_parameter(self, name, "parameter", entry->place, &index, error)) {
             return false;
-        if (!isnan(self->truth[index]))
+        }
+        if (!isnan(self->truth[index])) {
             return refuse(error, entry->place, "'%s' is repeated in [truth]", name);
+        }
         self->truth[index] = value;
     }
     return true;
@@ -131,26 +144,31 @@ static bool read_true_value(Study *self, const Entry *entry, GError **error) {
 
 static bool read_truth(Study *self, GError **error) {
     self->truth = g_new(double, self->prior.count);
-    for (size_t i = 0; i < self->prior.count; i++)
+    for (size_t i = 0; i < self->prior.count; i++) {
         self->truth[i] = NAN;
+    }
     g_autoptr(GPtrArray) entries = document_section(self->document, "truth");
-    for (guint i = 0; i < entries->len; i++)
-        if (!read_true_value(self, entries->pdata[i], error))
+    for (guint i = 0; i < entries->len; i++) {
+        if (!read_true_value(self, entries->pdata[i], error)) {
             return false;
+        }
+    }
     return true;
 }
 
 /* The path that a key gives, with or without quotes; NULL if it is not set. */
 static char *read_path(const Study *self, const char *key, const char *folder) {
     const Entry *entry = setting(self, key);
-    if (!entry)
+    if (!entry) {
         return NULL;
+    }
     const char *text = entry->value;
     const size_t length = strlen(text);
     const bool quoted = length >= 2 && strchr("\"'", text[0]) && text[length - 1] == text[0];
     g_autofree char *path = quoted ? g_strndup(text + 1, length - 2) : g_strdup(text);
-    if (g_path_is_absolute(path) || g_str_equal(folder, "."))
+    if (g_path_is_absolute(path) || g_str_equal(folder, ".")) {
         return g_steal_pointer(&path);
+    }
     return g_build_filename(folder, path, NULL);
 }
 
@@ -160,8 +178,9 @@ static bool read_paths(Study *self, const char *study_folder, GError **error) {
     /* Only the file system knows where ".." leads after a link. */
     g_autofree char *real = realpath(folder, NULL);
     self->folder = g_canonicalize_filename(real ? real : folder, NULL);
-    if (other && !g_file_test(other, G_FILE_TEST_IS_DIR))
+    if (other && !g_file_test(other, G_FILE_TEST_IS_DIR)) {
         return refuse(error, study_place(self, "folder"), "there is no folder %s", other);
+    }
     self->data = read_path(self, "data", study_folder);
     g_autofree char *candidates = read_path(self, "candidates", folder);
     return !candidates || candidates_read(self, candidates, error);
@@ -187,8 +206,9 @@ Study *study_new(Document *document, const char *folder, GError **error) {
 }
 
 void study_free(Study *self) {
-    if (!self)
+    if (!self) {
         return;
+    }
     prior_clear(&self->prior);
     space_clear(&self->space);
     outputs_clear(&self->outputs);

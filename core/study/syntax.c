@@ -29,8 +29,9 @@ typedef struct {
 size_t name_scan(const char *text) {
     const char *end = text;
     while (*end == '_' ||
-           (end == text ? g_unichar_isalpha : g_unichar_isalnum)(g_utf8_get_char(end)))
+           (end == text ? g_unichar_isalpha : g_unichar_isalnum)(g_utf8_get_char(end))) {
         end = g_utf8_next_char(end);
+    }
     return (size_t)(end - text);
 }
 
@@ -47,8 +48,9 @@ static bool unexpected(const Reader *self, const char *wanted) {
 
 static bool take(Reader *self, const char *token) {
     const size_t length = strlen(token);
-    if (strncmp(self->next, token, length) != 0)
+    if (strncmp(self->next, token, length) != 0) {
         return false;
+    }
     self->next = text_skip_space(self->next + length);
     return true;
 }
@@ -73,9 +75,10 @@ static bool emit_operand(Reader *self, size_t name, double number) {
 }
 
 static bool open_bracket(Reader *self, const Function *function) {
-    if (self->depth == MAX_EXPRESSION_DEPTH)
+    if (self->depth == MAX_EXPRESSION_DEPTH) {
         return refuse(self->error, self->place, "brackets are nested over the limit of %d deep",
                       MAX_EXPRESSION_DEPTH);
+    }
     self->levels[++self->depth] = (Level){.function = function};
     return emit(self, "(", true);
 }
@@ -86,31 +89,39 @@ static bool read_name(Reader *self, size_t length) {
     const size_t index = name_index(name, self->names, self->count);
     const Function *function = function_find(name);
     if (function && take(self, "(")) {
-        if (!g_ptr_array_find(self->result->functions, function, NULL))
+        if (!g_ptr_array_find(self->result->functions, function, NULL)) {
             g_ptr_array_add(self->result->functions, (void *)function);
+        }
         return emit(self, function->name, true) && open_bracket(self, function);
     }
-    if (index < self->count)
+    if (index < self->count) {
         return emit_operand(self, index, 0);
-    if (g_ascii_strcasecmp(name, "pi") == 0)
+    }
+    if (g_ascii_strcasecmp(name, "pi") == 0) {
         return emit_operand(self, NOT_A_NAME, G_PI);
-    if (*self->next == '(')
+    }
+    if (*self->next == '(') {
         return function_refuse_unknown(name, self->place, self->error);
-    if (self->count == 0)
+    }
+    if (self->count == 0) {
         return refuse(self->error, self->place, "expected a number, but found '%s'",
                       excerpt(name).text);
+    }
     return refuse_unknown(self->error, self->place, "name", name, self->names, self->count);
 }
 
 static bool read_operand(Reader *self) {
     /* muparser takes only one sign. */
     bool negative = false;
-    for (bool minus = false; (minus = take_minus(self)) || take(self, "+");)
+    for (bool minus = false; (minus = take_minus(self)) || take(self, "+");) {
         negative ^= minus;
-    if (negative)
+    }
+    if (negative) {
         emit(self, "-", true);
-    if (take(self, "("))
+    }
+    if (take(self, "(")) {
         return open_bracket(self, NULL);
+    }
     double number = 0;
     size_t length = number_scan(self->next, &number);
     if (length) {
@@ -123,8 +134,9 @@ static bool read_operand(Reader *self) {
 }
 
 static bool close_bracket(Reader *self) {
-    if (self->depth == 0)
+    if (self->depth == 0) {
         return mistake(self, "a ')' has no '('");
+    }
     const Level *level = &self->levels[self->depth--];
     const Function *function = level->function;
     if (function && !function->of_many && level->commas != (function->of_two ? 1 : 0)) {
@@ -141,15 +153,17 @@ static bool read_power(Reader *self) {
     const size_t length = number_scan(self->next, &exponent);
     const char *after = text_skip_space(self->next + length);
     const bool raised_again = *after == '^' || strncmp(after, "**", 2) == 0;
-    if (raised_again || (exponent != 2 && exponent != 3))
+    if (raised_again || (exponent != 2 && exponent != 3)) {
         return emit(self, "^", true);
+    }
     self->next = after;
     return emit(self, exponent == 2 ? SQUARED " " : CUBED " ", false);
 }
 
 static const char *take_any(Reader *self, const char *const *tokens) {
-    while (*tokens && !take(self, *tokens))
+    while (*tokens && !take(self, *tokens)) {
         tokens++;
+    }
     return *tokens;
 }
 
@@ -157,8 +171,9 @@ static const char *take_any(Reader *self, const char *const *tokens) {
 static bool read_connective(Reader *self, Level *level) {
     level->comparing = false;
     const char *token = take_any(self, (const char *const[]){"&&", "||", NULL});
-    if (token)
+    if (token) {
         return emit(self, token, true);
+    }
     if (take(self, "?")) {
         level->questions++;
         return emit(self, "?", true);
@@ -167,33 +182,40 @@ static bool read_connective(Reader *self, Level *level) {
         level->questions--;
         return take(self, ":") ? emit(self, ":", true) : unexpected(self, "the ':' of 'a ? b : c'");
     }
-    if (take(self, ")"))
+    if (take(self, ")")) {
         return close_bracket(self);
+    }
     if (take(self, ",")) {
         level->commas++;
         return level->function
                    ? emit(self, ",", true)
                    : mistake(self, "a comma is out of place; write decimals with a point");
     }
-    if (take(self, "="))
+    if (take(self, "=")) {
         return mistake(self, "write '==' to compare, and one formula a line");
+    }
     return unexpected(self, "an operator such as '*'");
 }
 
 static bool read_operator(Reader *self) {
     Level *level = &self->levels[self->depth];
-    if (take(self, "**") || take(self, "^"))
+    if (take(self, "**") || take(self, "^")) {
         return read_power(self);
-    if (take_minus(self))
+    }
+    if (take_minus(self)) {
         return emit(self, "-", true);
+    }
     const char *token = take_any(self, (const char *const[]){"+", "*", "/", NULL});
-    if (token)
+    if (token) {
         return emit(self, token, true);
+    }
     token = take_any(self, (const char *const[]){"<=", ">=", "==", "!=", "<", ">", NULL});
-    if (!token)
+    if (!token) {
         return read_connective(self, level);
-    if (level->comparing)
+    }
+    if (level->comparing) {
         return mistake(self, "comparisons cannot be chained; write a < b && b < c");
+    }
     level->comparing = true;
     return emit(self, token, true);
 }
@@ -201,15 +223,18 @@ static bool read_operator(Reader *self) {
 static bool read_all(Reader *self) {
     /* A comment may follow with no space before it. */
     for (int tokens = 0; self->wants_operand || !strchr("#;", *self->next); tokens++) {
-        if (tokens == MAX_EXPRESSION_TOKENS)
+        if (tokens == MAX_EXPRESSION_TOKENS) {
             return refuse(self->error, self->place,
                           "the expression is over the limit of %d names, numbers and operators",
                           MAX_EXPRESSION_TOKENS);
-        if (!(self->wants_operand ? read_operand(self) : read_operator(self)))
+        }
+        if (!(self->wants_operand ? read_operand(self) : read_operator(self))) {
             return false;
+        }
     }
-    if (self->depth > 0)
+    if (self->depth > 0) {
         return mistake(self, "a '(' is never closed");
+    }
     return self->levels[0].questions == 0 || mistake(self, "a '?' has no ':'");
 }
 
@@ -231,8 +256,9 @@ Syntax *syntax_new(const char *text, const char *const *names, size_t count, con
 }
 
 void syntax_free(Syntax *self) {
-    if (!self)
+    if (!self) {
         return;
+    }
     g_string_free(self->text, TRUE);
     g_array_unref(self->operands);
     g_ptr_array_unref(self->functions);

@@ -12,8 +12,9 @@ bool table_refuse(const Table *self, size_t line, const char *cause, GError **er
 
 size_t table_count_numbers(const Table *self, const Record *record) {
     size_t numbers = 0;
-    for (size_t k = 0; k < self->count; k++)
+    for (size_t k = 0; k < self->count; k++) {
         numbers += cell_is_numeric(record_cell(record, self->columns[k]));
+    }
     return numbers;
 }
 
@@ -22,38 +23,46 @@ static size_t find_stray_row(const Table *self, const char *text, size_t line, s
     g_autoptr(GStringChunk) store = g_string_chunk_new(256);
     for (size_t i = 0; i < count; i++) {
         g_autoptr(Record) record = record_read(&text, line + i, 1, self->notation.separator, store);
-        if (table_count_numbers(self, record) >= MIN(self->required, 2))
+        if (table_count_numbers(self, record) >= MIN(self->required, 2)) {
             return record->line;
+        }
     }
     return 0;
 }
 
 static bool is_repeated_header(const Table *self, const Record *record) {
-    for (size_t i = 0; i < self->header->cells->len; i++)
-        if (g_ascii_strcasecmp(record_cell(record, i), record_cell(self->header, i)) != 0)
+    for (size_t i = 0; i < self->header->cells->len; i++) {
+        if (g_ascii_strcasecmp(record_cell(record, i), record_cell(self->header, i)) != 0) {
             return false;
+        }
+    }
     return true;
 }
 
 static bool is_blank(const Record *record) {
-    for (size_t i = 0; i < record->cells->len; i++)
-        if (*record_cell(record, i))
+    for (size_t i = 0; i < record->cells->len; i++) {
+        if (*record_cell(record, i)) {
             return false;
+        }
+    }
     return true;
 }
 
 bool table_wants(const Table *self, size_t column) {
-    for (size_t k = 0; k < self->count; k++)
-        if (self->columns[k] == column)
+    for (size_t k = 0; k < self->count; k++) {
+        if (self->columns[k] == column) {
             return true;
+        }
+    }
     return false;
 }
 
 /* "#3" may also label a sample, and "#N/A" and "#DIV/0!" are a spreadsheet's values. */
 static bool is_comment(const Table *self, const Record *record) {
     const char *first = record_cell(record, 0);
-    if (*first != '#')
+    if (*first != '#') {
         return false;
+    }
     const bool is_value = first[strspn(first, "#/!?0ABCDEFGHIJKLMNOPQRSTUVWXYZ")] == '\0' &&
                           (g_ascii_isupper(first[1]) || first[1] == '#');
     return table_count_numbers(self, record) == 0 || (table_wants(self, 0) && !is_value);
@@ -67,25 +76,30 @@ static bool read_rows(Table *self, GError **error) {
             record_read(&text, line, SIZE_MAX, self->notation.separator, self->store);
         const char *second_line =
             record->start + strcspn(record->start, "\n") + (record->lines > 1);
-        if (record->unclosed || find_stray_row(self, second_line, line + 1, record->lines - 1))
+        if (record->unclosed || find_stray_row(self, second_line, line + 1, record->lines - 1)) {
             return table_refuse(self, line,
                                 "a quote opens here and swallows the rows below; close it", error);
+        }
         line += record->lines;
-        if (is_blank(record) || is_repeated_header(self, record) || is_comment(self, record))
+        if (is_blank(record) || is_repeated_header(self, record) || is_comment(self, record)) {
             continue;
+        }
         cells += MAX(record->cells->len, self->count);
-        if (self->rows->len == MAX_ROWS || cells > MAX_CELLS)
+        if (self->rows->len == MAX_ROWS || cells > MAX_CELLS) {
             return refuse(error, self->name, "the file is over the limit of %d rows or %d cells",
                           MAX_ROWS, MAX_CELLS);
+        }
         g_ptr_array_add(self->rows, g_steal_pointer(&record));
     }
     return true;
 }
 
 static bool has_value(const Table *self, size_t row) {
-    for (size_t k = 0; k < self->required; k++)
-        if (!cell_is_missing(table_cell(self, row, k)))
+    for (size_t k = 0; k < self->required; k++) {
+        if (!cell_is_missing(table_cell(self, row, k))) {
             return true;
+        }
+    }
     return false;
 }
 
@@ -94,10 +108,12 @@ static void sift_rows(Table *self) {
     guint kept = 0;
     for (guint i = 0; i < self->rows->len; i++) {
         void *row = self->rows->pdata[i];
-        if (!has_value(self, i))
+        if (!has_value(self, i)) {
             continue;
-        for (size_t k = 0; k < self->count; k++)
+        }
+        for (size_t k = 0; k < self->count; k++) {
             notation_learn(&self->notation, table_cell(self, i, k));
+        }
         self->rows->pdata[i] = self->rows->pdata[kept];
         self->rows->pdata[kept++] = row;
     }
@@ -121,20 +137,24 @@ Table *table_parse(const char *text, const char *name, const Wanted *wanted, GEr
                     .count = wanted->count,
                     .required = wanted->required,
                     .rows = g_ptr_array_new_with_free_func((GDestroyNotify)record_free)};
-    for (size_t k = 0; k < wanted->count; k++)
+    for (size_t k = 0; k < wanted->count; k++) {
         self->columns[k] = NO_COLUMN;
-    if (!*text_skip_space(text))
+    }
+    if (!*text_skip_space(text)) {
         return g_steal_pointer(&self);
+    }
     if (!header_find(self, text, wanted, error) || !check_title(self, text, error) ||
-        !read_rows(self, error) || !layout_settle(self, error))
+        !read_rows(self, error) || !layout_settle(self, error)) {
         return NULL;
+    }
     sift_rows(self);
     return g_steal_pointer(&self);
 }
 
 void table_free(Table *self) {
-    if (!self)
+    if (!self) {
         return;
+    }
     g_ptr_array_unref(self->rows);
     record_free(self->header);
     g_string_chunk_free(self->store);

@@ -25,22 +25,28 @@ static bool starts_with(const char *bytes, size_t count, const char *start, size
 }
 
 static const Encoding *detect_encoding(const char *bytes, size_t count) {
-    for (size_t i = 0; i < G_N_ELEMENTS(encodings); i++)
-        if (starts_with(bytes, count, encodings[i].mark, encodings[i].mark_size))
+    for (size_t i = 0; i < G_N_ELEMENTS(encodings); i++) {
+        if (starts_with(bytes, count, encodings[i].mark, encodings[i].mark_size)) {
             return &encodings[i];
+        }
+    }
     /* UTF-16 with no mark has a zero beside each ASCII character. */
     size_t zeros[2] = {0, 0};
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         zeros[i % 2] += bytes[i] == 0;
-    if (MAX(zeros[0], zeros[1]) <= count / 4)
+    }
+    if (MAX(zeros[0], zeros[1]) <= count / 4) {
         return &encodings[UTF8];
+    }
     return &encodings[zeros[1] > zeros[0] ? UTF16_LITTLE : UTF16_BIG];
 }
 
 static bool unit_is(const Encoding *encoding, const char *unit, char character) {
-    for (size_t i = 0; i < encoding->width; i++)
-        if (unit[i] != (i == encoding->low_byte ? character : 0))
+    for (size_t i = 0; i < encoding->width; i++) {
+        if (unit[i] != (i == encoding->low_byte ? character : 0)) {
             return false;
+        }
+    }
     return true;
 }
 
@@ -51,8 +57,9 @@ static size_t finished_length(const Encoding *encoding, const char *bytes, size_
     for (bool in_line = false; start > 0; start -= width) {
         const char *unit = bytes + start - width;
         const bool ends_line = unit_is(encoding, unit, '\n') || unit_is(encoding, unit, '\r');
-        if (ends_line && in_line)
+        if (ends_line && in_line) {
             break;
+        }
         in_line = !ends_line;
     }
     const bool marked = start + width <= count && unit_is(encoding, bytes + start, UNFINISHED_MARK);
@@ -66,8 +73,9 @@ static char *convert(const Encoding *encoding, const char *bytes, size_t count, 
     for (size_t i = 0; i < (encoding->width == 1 ? G_N_ELEMENTS(tries) : 1); i++) {
         char *text = g_convert(bytes, (gssize)count, "UTF-8", tries[i], NULL, length, NULL);
         form->encoding = tries[i];
-        if (text && g_utf8_validate_len(text, *length, NULL))
+        if (text && g_utf8_validate_len(text, *length, NULL)) {
             return text;
+        }
         g_free(text);
     }
     return NULL;
@@ -81,10 +89,11 @@ static const char *unify_line_ends(char *text) {
                                                                 : "\r";
     char *end = text;
     for (const char *next = text; *next; next++) {
-        if (*next != '\r')
+        if (*next != '\r') {
             *end++ = *next;
-        else if (next[1] != '\n')
+        } else if (next[1] != '\n') {
             *end++ = '\n';
+        }
     }
     *end = '\0';
     return line_end;
@@ -133,15 +142,17 @@ static bool is_space(const char *text) {
 }
 
 const char *text_skip_space(const char *text) {
-    while (is_space(text))
+    while (is_space(text)) {
         text = g_utf8_next_char(text);
+    }
     return text;
 }
 
 char *text_trim(char *text) {
     const char *start = text_skip_space(text), *end = start + strlen(start);
-    while (end > start && is_space(g_utf8_prev_char(end)))
+    while (end > start && is_space(g_utf8_prev_char(end))) {
         end = g_utf8_prev_char(end);
+    }
     memmove(text, start, (size_t)(end - start));
     text[end - start] = '\0';
     return text;

@@ -32,8 +32,9 @@ Truncated truncated_new(double mean, double sd, double low, double high) {
 static double distance_from(const TruncatedEnd *end, const TruncatedEnd *other, double score,
                             double share, double rest) {
     const double probability = end->beyond * rest + end->beyond_other * share;
-    if (probability > 1e-290)
+    if (probability > 1e-290) {
         return normal_quantile(probability);
+    }
     return normal_log_quantile(log_add(normal_log_cdf(end->distance) + normal_log_cdf(-score),
                                        normal_log_cdf(-other->distance) + normal_log_cdf(score)));
 }
@@ -44,8 +45,9 @@ double truncated_value(const Truncated *self, double score) {
     const double sd = upper ? -self->sd : self->sd, tail = normal_cdf(-fabs(score));
     /* Measuring from a limit that is close keeps a value near 0 from becoming 0. */
     const double gap = tail * near->span;
-    if (is_short(gap, near->distance))
+    if (is_short(gap, near->distance)) {
         return near->limit + sd * gap * (1 + near->distance * gap / 2);
+    }
     const double distance = near->beyond * (1 - tail) + near->beyond_other * tail < 0.5
                                 ? distance_from(near, far, -fabs(score), tail, 1 - tail)
                                 : -distance_from(far, near, fabs(score), 1 - tail, tail);

@@ -11,10 +11,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     g_autoptr(Expression) expression =
         expression_new(text ? text : "", names, values, G_N_ELEMENTS(names), "input", &error);
     fuzz_check_outcome(expression, error);
-    if (expression)
+    if (expression) {
         expression_evaluate(expression);
-    else
+    } else {
         g_assert(!g_str_has_suffix(error->message, "split it"));
+    }
     g_assert(values[0] == 0.5 && values[1] == -3);
     return 0;
 }

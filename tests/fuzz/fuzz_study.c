@@ -50,8 +50,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     g_autofree char *text = fuzz_text(data, size);
     g_autoptr(GError) error = NULL;
     Document *document = text ? document_parse(text, "input", &error) : NULL;
-    if (!document)
+    if (!document) {
         return 0;
+    }
     check_round_trip(document);
     /* The input must not choose a file to read. */
     document_remove(document, "study", "candidates");

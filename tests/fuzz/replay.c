@@ -17,8 +17,9 @@ static void mutate(GString *text, GRand *random) {
                  from = g_rand_int_range(random, 0, length);
     const gssize removed = g_rand_int_range(random, 0, 3), added = g_rand_int_range(random, 1, 6);
     g_autoptr(GString) piece = g_string_new_len(text->str + from, MIN(added, length - from));
-    if (g_rand_int_range(random, 0, 4) == 0)
+    if (g_rand_int_range(random, 0, 4) == 0) {
         piece->str[0] = (char)g_rand_int(random);
+    }
     g_string_erase(text, at, MIN(removed, length - at));
     g_string_insert_len(text, at, piece->str, (gssize)piece->len);
 }
@@ -31,8 +32,9 @@ static void replay(const void *path) {
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
     for (int round = 0; count > 0 && round < MUTATIONS; round++) {
         g_autoptr(GString) text = g_string_new_len(bytes, (gssize)count);
-        for (int edit = 0; edit <= round % MOST_EDITS; edit++)
+        for (int edit = 0; edit <= round % MOST_EDITS; edit++) {
             mutate(text, random);
+        }
         try_input(text->str, text->len);
     }
 }

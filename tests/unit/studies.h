@@ -24,8 +24,9 @@ static inline Study *study_of(const char *parameters, const char *design, const 
 
 static inline void assert_refused(const GError *error, const char *words) {
     g_assert_error(error, FAULT, BOED_INVALID);
-    if (!strstr(error->message, words))
+    if (!strstr(error->message, words)) {
         g_error("'%s' is not in '%s'", words, error->message);
+    }
 }
 
 /* Evenly spread over the powers of ten from `low` to `high`. */

@@ -45,8 +45,9 @@ static void test_any_value_survives_saving(void) {
     static const char alphabet[] = "a  \\\"'#;=";
     for (int i = 0; i < 5000; i++) {
         char value[12] = {0};
-        for (size_t j = 0; j + 1 < sizeof value; j++)
+        for (size_t j = 0; j + 1 < sizeof value; j++) {
             value[j] = alphabet[g_rand_int_range(random, 0, sizeof alphabet - 1)];
+        }
         g_autoptr(Document) document = document_parse("", "test.ini", NULL);
         document_set(document, "model", "run", text_trim(value), "--set");
         g_autofree char *text = document_to_text(document);

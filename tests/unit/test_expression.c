@@ -42,11 +42,13 @@ static void test_values(void) {
         {"abs(y)^2 - 1", -0.75},
         {"1e-320", 1e-320},
     };
-    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_assert_cmpfloat(evaluate(cases[i].text), ==, cases[i].value);
+    }
     const char *const failures[] = {"min(1, sqrt(y))", "max(sqrt(y), 1)", "sign(log(y))", "0/0"};
-    for (size_t i = 0; i < G_N_ELEMENTS(failures); i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(failures); i++) {
         g_assert_true(isnan(evaluate(failures[i])));
+    }
 }
 
 static void assert_mistake(const char *text, const char *words) {
@@ -75,14 +77,16 @@ static void test_mistakes(void) {
         {"_pi", "unknown name"},
         {"\"x\"", "expected a number"},
     };
-    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         assert_mistake(cases[i][0], cases[i][1]);
+    }
 }
 
 static char *repeated(const char *before, const char *after, int count) {
     GString *text = g_string_new("x");
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         g_string_append(g_string_prepend(text, before), after);
+    }
     return g_string_free(text, FALSE);
 }
 
@@ -137,8 +141,9 @@ static void test_random_expressions(void) {
         g_autoptr(GString) text = g_string_new(NULL);
         const double expected = grow(text, random, 4, CHOICE), found = evaluate(text->str);
         if (!(found == expected || (isnan(found) && isnan(expected)) ||
-              fabs(found - expected) < 1e-12 * fabs(expected)))
+              fabs(found - expected) < 1e-12 * fabs(expected))) {
             g_error("%s is %g, not %g", text->str, found, expected);
+        }
     }
 }
 

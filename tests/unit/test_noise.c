@@ -62,10 +62,11 @@ static void test_densities(void) {
         const double found = log_likelihood(&trial, &cases[i].observed);
         g_test_message("%s", cases[i].noise);
         g_assert_false(trial.failed);
-        if (isinf(cases[i].expected))
+        if (isinf(cases[i].expected)) {
             g_assert_cmpfloat(found, ==, -INFINITY);
-        else
+        } else {
             assert_close_above(found, cases[i].expected, 1e-9, 1e-3);
+        }
         g_assert_cmpfloat(found, <=, noise_ceiling(trial.noise, &cases[i].observed, trial.run));
     }
 }
@@ -111,8 +112,9 @@ static void test_a_batch_is_independent_copies(void) {
     boed_noise *batch = noise_new(&trial.study->outputs, 2);
     g_assert_true(batch->correlation[3 * 6 + 5] == 0.6 && batch->correlation[0 * 6 + 5] == 0);
     boed_prediction runs[6];
-    for (size_t k = 0; k < 6; k++)
+    for (size_t k = 0; k < 6; k++) {
         runs[k] = trial.run[k % 3];
+    }
     double observed[6], result = 0;
     batch->simulate(batch, runs, (double[]){0.1, 0.2, 0.3, normal_cdf(1), 0.8, normal_cdf(-2)},
                     observed);
@@ -134,9 +136,10 @@ static void test_residual_undoes_simulation(void) {
         const double u = normal_cdf(i / 10.0);
         double observed[MOST];
         trial.noise->simulate(trial.noise, trial.run, (double[]){u, u, u, u}, observed);
-        for (size_t k = 0; k < MOST; k++)
+        for (size_t k = 0; k < MOST; k++) {
             assert_close_above(noise_residual(trial.noise, k, observed[k], trial.run, 1), i / 10.0,
                                k == 3 ? 1e-6 : 1e-10, 1);
+        }
     }
 }
 

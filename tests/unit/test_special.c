@@ -4,8 +4,9 @@
 
 static void test_normal(void) {
     assert_close(normal_quantile(0.975), 1.959963984540054, 1e-15);
-    for (int i = -370; i < 0; i++)
+    for (int i = -370; i < 0; i++) {
         assert_close(normal_quantile(normal_cdf(i / 10.0)), i / 10.0, 1e-14);
+    }
     /* erfcl reaches far below the least double. */
     assert_close(normal_log_cdf(-100), (double)logl(erfcl(100 / sqrtl(2)) / 2), 1e-15);
     for (int i = 0; i < 200; i++) {
@@ -70,8 +71,9 @@ static double quantile_by_plain_sum(double trials, double chance, double mean, d
         sum += expl(chance == 0 ? k * logl(mean) - mean - lgammal(k + 1)
                                 : lgammal(trials + 1) - lgammal(k + 1) - lgammal(trials - k + 1) +
                                       k * logl(chance) + (trials - k) * log1pl(-chance));
-        if (sum >= probability)
+        if (sum >= probability) {
             return k;
+        }
     }
 }
 
