@@ -4,7 +4,7 @@ search_dependencies = [
   declare_dependency(
     link_with: static_library(
       'search',
-      files('climb.c', 'ledger.c', 'project.c', 'race.c', 'region.c'),
+      files('ledger.c', 'project.c', 'race.c', 'region.c'),
       dependencies: [glib, numerics],
       gnu_symbol_visibility: 'hidden',
       pic: true,
@@ -15,7 +15,7 @@ search_dependencies = [
 foreach name, sources : {
   'eki': files('eki.c', 'eki-flow.c', 'eki-settings.c'),
   'grid': files('grid.c'),
-  'multistart': files('multistart.c'),
+  'multistart': files('multistart.c', 'climb.c', 'screen.c'),
 }
   plugins += {'name': name, 'sources': sources, 'dependencies': search_dependencies}
 endforeach

@@ -3,6 +3,7 @@
 #include "climb.h"
 #include "race.h"
 #include "region.h"
+#include "screen.h"
 
 #include <math.h>
 
@@ -34,9 +35,8 @@ static Plan plan_for(const Ledger *ledger, double runs) {
     const double share = runs / (ROUNDS + 1);
     /* More runs go in equal measure to more designs and to more particles. */
     const double growth = sqrt(runs / USUAL_RUNS);
-    const double wanted = fmin(fmax((dimensions == 1 ? 30 : 120) * growth, 8), MOST_SCREENED);
-    const size_t first = ledger_round(
-        ledger, fmax(share / fmax(wanted, 25 * dimensions * growth), FEWEST_PARTICLES));
+    const double wanted = fmin(fmax((dimensions == 1 ? 30 : 240) * growth, 8), MOST_SCREENED);
+    const size_t first = ledger_round(ledger, fmax(share / wanted, FEWEST_PARTICLES));
     const size_t last = ledger_round(ledger, fmax(share / (6 * dimensions + 2), (double)first));
     const double screened =
         fmax(fmin(share / (double)first, 1.5 * wanted), fmin(runs / 2 / (double)first, wanted));
@@ -56,31 +56,10 @@ typedef struct {
     bool several_tops;   /* Of unlike merit, which suggests that there may be more. */
 } Pass;
 
-/* The distance from a screened site to its nearest neighbour, or 0 if one of its few nearest is
- * better, which puts it on another's slope. */
-static double spacing_if_top(const GPtrArray *ranked, size_t index) {
-    const Site *site = site_at(ranked, index);
-    double to_better = INFINITY;
-    double nearest = INFINITY;
-    size_t nearer = 0;
-    for (size_t i = 0; i < ranked->len; i++) {
-        const double distance =
-            squared_distance(site->point, site_at(ranked, i)->point, site->dimensions);
-        if (i < index) {
-            to_better = fmin(to_better, distance);
-        } else if (i > index && distance < to_better) {
-            nearest = fmin(nearest, distance);
-            nearer++;
-        }
-    }
-    const bool top = index == 0 || nearer >= MIN(site->dimensions + 1, 5);
-    return top ? fmin(sqrt(nearest), 1) : 0;
-}
-
 static void screen(Pass *self) {
     const boed_search *search = self->ledger->search;
-    g_autoptr(GPtrArray) sites = region_spread(self->ledger, self->plan.screened);
-    ledger_rank(self->ledger, sites, self->plan.particles[0]);
+    g_autoptr(GPtrArray) sites =
+        screen_designs(self->ledger, self->plan.screened, self->plan.particles[0]);
     size_t working = 0;
     for (size_t i = 0; i < sites->len; i++) {
         const Site *site = site_at(sites, i);
@@ -89,7 +68,7 @@ static void screen(Pass *self) {
     }
     self->round++;
     for (size_t i = 0; i < working && self->climbers->len < self->plan.climbers; i++) {
-        const double spacing = spacing_if_top(sites, i);
+        const double spacing = screen_spacing_if_top(sites, i);
         if (spacing > 0) {
             g_ptr_array_add(self->climbers,
                             climber_new(site_at(sites, i), fmin(spacing / 2, 0.25)));
