@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { SECTOR_SIZE = 512, MAX_LINK_DEPTH = 40 };
+enum { BLOCK_BYTES = 4096, MAX_LINK_DEPTH = 40 };
 static const size_t max_file_size = (size_t)MAX_FILE_MEGABYTES << 20;
 
 static bool cannot_write(GError **error, const char *path, int cause) {
@@ -194,12 +194,12 @@ static bool write_at(int descriptor, size_t offset, const void *bytes, size_t co
     return lseek(descriptor, (off_t)offset, SEEK_SET) >= 0 && write_all(descriptor, bytes, count);
 }
 
-/* A write within one sector is whole or absent. A longer one can be torn, so it goes out marked,
+/* A write within one block is whole or absent. A longer one can be torn, so it goes out marked,
  * and a second write, of one character, makes it count. */
 static bool write_line(int descriptor, size_t offset, GBytes *line, GBytes *mark) {
     gsize count = 0, width = 0;
     const char *bytes = g_bytes_get_data(line, &count), *unit = g_bytes_get_data(mark, &width);
-    if (offset % SECTOR_SIZE + count <= SECTOR_SIZE) {
+    if (offset % BLOCK_BYTES + count <= BLOCK_BYTES) {
         return write_at(descriptor, offset, bytes, count);
     }
     return write_at(descriptor, offset, unit, width) &&

@@ -15,6 +15,7 @@ enum {
     MAX_EXPRESSION_TOKENS = 3000,
     MAX_EXPRESSION_DEPTH = 100,
     MAX_TITLE_LINES = 200,
+    MAX_TABLE_LINES = 2000000, /* A spreadsheet may save its million empty rows. */
     MAX_ROWS = 100000,
     MAX_CELLS = 10000000,
 };

@@ -128,6 +128,15 @@ static bool check_title(const Table *self, const char *text, GError **error) {
                         error);
 }
 
+static bool check_length(const Table *self, const char *text, GError **error) {
+    size_t lines = 0;
+    for (; *text; text++) {
+        lines += *text == '\n';
+    }
+    return lines <= MAX_TABLE_LINES ||
+           refuse(error, self->name, "the file is over the limit of %d lines", MAX_TABLE_LINES);
+}
+
 Table *table_parse(const char *text, const char *name, const Wanted *wanted, GError **error) {
     g_autoptr(Table) self = g_new(Table, 1);
     *self = (Table){.name = name,
@@ -143,8 +152,8 @@ Table *table_parse(const char *text, const char *name, const Wanted *wanted, GEr
     if (!*text_skip_space(text)) {
         return g_steal_pointer(&self);
     }
-    if (!header_find(self, text, wanted, error) || !check_title(self, text, error) ||
-        !read_rows(self, error) || !layout_settle(self, error)) {
+    if (!check_length(self, text, error) || !header_find(self, text, wanted, error) ||
+        !check_title(self, text, error) || !read_rows(self, error) || !layout_settle(self, error)) {
         return NULL;
     }
     sift_rows(self);

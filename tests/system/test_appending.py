@@ -98,8 +98,8 @@ def observe_with_room_for(size):
     return call(OBSERVE, "rate=180.5", preexec_fn=limit)
 
 
-# With the longer title, the new row crosses from one disk sector into the next.
-@pytest.mark.parametrize("title", [10, 490])
+# With the longer title, the new row crosses from one disk block into the next.
+@pytest.mark.parametrize("title", [10, 4074])
 def test_a_write_that_fails_at_any_byte_changes_nothing(title):
     before = "x" * title + "\nconc,rate\n0.1,99"
     after = before + "\n0.5,180.5\n"
@@ -130,8 +130,8 @@ def test_what_a_power_cut_left_is_ignored_and_then_removed(encoding, remains):
 
 @pytest.mark.many_seeds
 def test_killing_at_random_moments_loses_nothing():
-    # Notes this long make most rows cross a sector, which is the slow way to write them.
-    note = "n" * 400
+    # Notes this long make most rows cross a disk block, which is the slow way to write them.
+    note = "n" * 3000
     write(DATA, "conc,rate,note\n")
     generator = random.Random(1)
     acknowledged, kills, attempts, lifetime = set(), 0, 0, 0.01

@@ -105,6 +105,7 @@ def test_a_bad_file_is_refused_at_its_line(content, line, words):
         ("linear", b"PK\3\4", "workbook"),
         ("linear", b"p,y\n1,2\n\0\n", "not a text file"),
         pytest.param("linear", "p,y\n" + "1,2\n" * 100001, "limit", id="too many rows"),
+        pytest.param("linear", "p,y\n" + "\n" * 2000000, "limit", id="too many lines"),
     ],
 )
 def test_impossible_data_are_refused(study, content, words):
