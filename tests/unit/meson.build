@@ -1,5 +1,6 @@
 # NAME: dependencies, for the GLib test program test_NAME.c.
 unit_tests = {
+  'dataset': study,
   'document': study,
   'expression': study,
   'noise': study,
