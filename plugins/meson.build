@@ -3,7 +3,8 @@ plugin_include = include_directories('.')
 subdir('common')
 
 # Each folder adds {'name': ..., 'sources': ..., 'dependencies': ...} entries. They are built here
-# so that all land in one folder, as they do when installed.
+# so that all land in one folder, as they do when installed. One that needs an optional library
+# adds 'found' (whether it is there) and 'package' (what to install if not).
 plugins = []
 subdir('models')
 subdir('estimators')
@@ -13,6 +14,15 @@ subdir('executors')
 
 plugin_modules = []
 foreach plugin : plugins
+  if not plugin.get('found', true)
+    configure_file(
+      input: 'missing.in',
+      output: plugin['name'] + '.missing',
+      configuration: {'PACKAGE': plugin['package']},
+      install_dir: plugin_dir,
+    )
+    continue
+  endif
   plugin_modules += shared_module(
     plugin['name'],
     plugin['sources'],
