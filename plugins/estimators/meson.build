@@ -20,6 +20,6 @@ estimation = declare_dependency(
   dependencies: numerics,
 )
 
-foreach name : ['cascade', 'gaussian', 'laplace', 'mixture']
+foreach name : ['auto', 'cascade', 'contrastive', 'gaussian', 'laplace', 'mixture']
   plugins += {'name': name, 'sources': files(name + '.c'), 'dependencies': estimation}
 endforeach
