@@ -3,6 +3,7 @@
 #include "cli/console.h"
 #include "runtime/pool.h"
 
+#include <errno.h>
 #include <sys/stat.h>
 
 enum { MOST_THREADS = 1024 };
@@ -152,10 +153,17 @@ bool workspace_threads(const Arguments *arguments, size_t *threads, GError **err
 
 /* A file that the user named must exist, or a misspelling would silently give the prior. */
 static Dataset *read_data(const Workspace *self, Study *study, GError **error) {
-    const bool named = arguments_value(self->arguments, FLAG_DATA) || study->data;
+    const bool flagged = arguments_value(self->arguments, FLAG_DATA);
     struct stat status;
-    if (self->data_path && (named || lstat(self->data_path, &status) == 0)) {
+    if (self->data_path && (lstat(self->data_path, &status) == 0 || errno != ENOENT)) {
         return dataset_read(study, self->data_path, error);
+    }
+    if (flagged || study->data) {
+        refuse(error, flagged ? "--data" : study_place(study, "data"),
+               "there is no data file %s; check its name, or make it an empty file if nothing has "
+               "been measured yet",
+               self->data_path);
+        return NULL;
     }
     return dataset_new(study);
 }

@@ -200,11 +200,18 @@ bool forecasts_run_others(Forecasts *self, Runs *runs, size_t count, GError **er
     return done;
 }
 
+/* Of the particles themselves, since the same rows need not give the same ones if a model errs. */
+static char *particles_digest(const Ensemble *ensemble) {
+    return g_compute_checksum_for_data(G_CHECKSUM_SHA256, (const guchar *)ensemble->latents,
+                                       ensemble->count * ensemble->parameters * sizeof(double));
+}
+
 void forecasts_unpack(Forecasts *self, GVariant *packed) {
     const char *digest = NULL;
     g_autoptr(GVariantIter) each = NULL;
+    g_autofree char *own = particles_digest(self->ensemble);
     g_variant_get(packed, "(&sa(ayadmsms))", &digest, &each);
-    if (!g_str_equal(digest, self->ensemble->digest)) {
+    if (!g_str_equal(digest, own)) {
         return;
     }
     const size_t width = self->ensemble->outputs * DOUBLES_PER_PREDICTION;
@@ -251,5 +258,6 @@ void forecasts_save(const Forecasts *self, const Cache *cache) {
                                   forecast->tally.first_failure, forecast->tally.model_warning);
         }
     }
-    cache_write(cache, "runs", g_variant_new(FORECASTS_TYPE, self->ensemble->digest, &all));
+    g_autofree char *digest = particles_digest(self->ensemble);
+    cache_write(cache, "runs", g_variant_new(FORECASTS_TYPE, digest, &all));
 }

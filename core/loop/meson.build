@@ -15,6 +15,7 @@ loop = declare_dependency(
       'posterior.c',
       'question.c',
       'replay.c',
+      'residuals.c',
       'score.c',
       'search.c',
       'simulation.c',

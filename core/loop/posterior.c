@@ -1,12 +1,12 @@
 #include "loop/posterior.h"
 
+#include "loop/residuals.h"
 #include "runtime/interrupt.h"
 #include "runtime/progress.h"
 
 #include <math.h>
 
-/* Residuals need the model at every row, so they use only the first few particles. */
-enum { RESIDUAL_PARTICLES = 16, SECONDS_BETWEEN_SAVES = 2 };
+enum { SECONDS_BETWEEN_SAVES = 2 };
 
 #define STATE_FORMAT "(ts@ay@ad@" TALLY_TYPE "@" WARNINGS_TYPE ")"
 
@@ -181,35 +181,6 @@ static bool draw_particles(Posterior *self, Ensemble *ensemble, GError **error) 
     return true;
 }
 
-static bool find_residuals(Posterior *self, Ensemble *ensemble, GError **error) {
-    const Measurements *measurements = self->measurements;
-    const boed_data *data = &measurements->data;
-    const size_t count = MIN(ensemble->count, RESIDUAL_PARTICLES);
-    const size_t width = count * ensemble->outputs;
-    g_autofree boed_prediction *predictions = g_new(boed_prediction, ensemble->rows * width + 1);
-    g_autofree Runs *runs = g_new(Runs, ensemble->rows + 1);
-    size_t inputs = 0;
-    for (size_t i = 0; i < ensemble->rows; i++) {
-        const Row *row = measurements_row(measurements, i);
-        if (data->same_as[i] == i) {
-            runs[inputs++] = (Runs){
-                row->design, row->step,       ensemble->values, count, predictions + i * width,
-                NULL,        &ensemble->tally};
-        }
-    }
-    if (!simulator_run(self->runtime->simulator, runs, inputs, SIZE_MAX, error)) {
-        return false;
-    }
-    for (size_t i = 0; i < ensemble->rows * ensemble->outputs; i++) {
-        if (!isnan(data->observed[i])) {
-            ensemble->residuals[i] =
-                noise_residual(data->noise, i % ensemble->outputs, data->observed[i],
-                               predictions + data->same_as[i / ensemble->outputs] * width, count);
-        }
-    }
-    return true;
-}
-
 static Ensemble *make_ensemble(Posterior *self, const char *digest, GError **error) {
     if (!take_new_rows(self, error)) {
         return NULL;
@@ -219,7 +190,8 @@ static Ensemble *make_ensemble(Posterior *self, const char *digest, GError **err
     for (size_t i = 0; i < self->taken; i++) {
         ensemble->information[i] = g_array_index(self->information, double, i);
     }
-    if (!draw_particles(self, ensemble, error) || !find_residuals(self, ensemble, error)) {
+    if (!draw_particles(self, ensemble, error) ||
+        !residuals_find(self->measurements, ensemble, error)) {
         return NULL;
     }
     if (self->cache && ensemble->rows > 0 && ensemble->tally.lost == 0) {

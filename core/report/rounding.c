@@ -72,7 +72,7 @@ static bool is_as_good(const Variable *variable, double value, double rounded) {
     if (variable->levels || !variable_contains(variable, value)) {
         return rounded == value;
     }
-    return variable_contains(variable, rounded) &&
+    return ((rounded >= variable->low && rounded <= variable->high) || rounded == value) &&
            fabs(variable_coordinate(variable, rounded) - variable_coordinate(variable, value)) <=
                DESIGN_TOLERANCE;
 }

@@ -83,20 +83,29 @@ static bool finished(const boed_job *job, size_t index) {
     return reply->status == BOED_OK && !interrupt_requested();
 }
 
+size_t dispatch_completed(const Dispatch *self) {
+    size_t count = 0;
+    for (; count < self->tasks->len; count++) {
+        const Reply *reply = g_array_index(self->tasks, boed_task, count).reply;
+        if (reply->status != BOED_OK || reply->seconds < 0) {
+            break;
+        }
+    }
+    return count;
+}
+
 static bool read_replies(Dispatch *self, const boed_job *job, GError **error) {
     double seconds = 0;
     size_t runs = 0;
-    bool complete = true;
     for (size_t i = 0; i < job->count; i++) {
         const Reply *reply = job->tasks[i].reply;
         if (reply->status != BOED_OK) {
             return fault(error, reply->status, "%s", reply->message);
         }
-        complete &= reply->seconds >= 0;
         seconds += reply->seconds;
         runs += ((const Request *)job->tasks[i].request)->count;
     }
-    if (!complete) {
+    if (dispatch_completed(self) < job->count) {
         return fault(error, BOED_FAILED, "the executor '%s' left runs undone; try boed check on it",
                      self->executor->plugin->common.name);
     }

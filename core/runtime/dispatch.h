@@ -24,5 +24,7 @@ Request *dispatch_add(Dispatch *self, const Request *header);
 /* Does the gathered tasks. For the progress display, they are part of `runs` runs, of which `done`
  * are made already. */
 bool dispatch_execute(Dispatch *self, size_t done, size_t runs, GError **error);
+/* How many of the first tasks have a good reply: all, unless that failed. */
+size_t dispatch_completed(const Dispatch *self);
 /* Forgets the tasks and their replies. */
 void dispatch_reset(Dispatch *self);

@@ -140,7 +140,9 @@ static bool execute(Round *round, GError **error) {
     Simulator *self = round->simulator;
     Dispatch *dispatch = &self->dispatch;
     const bool done = dispatch_execute(dispatch, round->done, round->total, error);
-    for (size_t i = 0; done && i < round->slices->len; i++) {
+    /* Even after an interruption, so that the cache can keep what was done. */
+    const size_t completed = dispatch_completed(dispatch);
+    for (size_t i = 0; i < completed; i++) {
         take_reply(round, &g_array_index(round->slices, Runs, i),
                    &g_array_index(dispatch->tasks, boed_task, i));
     }

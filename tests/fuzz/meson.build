@@ -1,5 +1,9 @@
 # NAME: dependencies, for the target fuzz_NAME.c, whose samples and findings are in inputs/NAME/.
 fuzz_targets = {
+  'cache': [
+    loop,
+    declare_dependency(compile_args: '-DPLUGINS="@0@/plugins"'.format(meson.project_build_root())),
+  ],
   'data': [study],
   'expression': [study],
   'study': [study],

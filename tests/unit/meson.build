@@ -4,7 +4,10 @@ unit_tests = {
   'document': study,
   'expression': study,
   'noise': study,
+  'pool': runtime,
   'prior': study,
+  'random': runtime,
+  'rounding': report,
   'special': study,
   'sobol': numerics,
 }
