@@ -1,6 +1,5 @@
 #include "parabola.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
