@@ -1,25 +1,108 @@
 /* The best bounds of the other estimators, cheapest first. */
+#include "pairs/contrast.h"
 #include "shared/gaussian_fit.h"
 
-static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
-    (void)self;
-    if (question->targets) {
-        return consult(question, "mixture", NULL, score, &score->eig);
+/* Contrast isolations. Below the first its lower bound is the best estimate there is; above the
+ * second it says little more than that the gain is large. */
+static const double SOME_ISOLATION = 0.25, FULL_ISOLATION = 0.75;
+/* Runs are spent only on a gap of so many tolerances. */
+static const double WORTH_RUNS = 5;
+enum { FEWEST_FOR_MIXTURE = 64 };
+
+static const boed_option options[] = {
+    {.name = "tolerance",
+     .fallback = "0.05",
+     .high = 1e6,
+     .help = "The gap between the bounds, in nats, at which to stop"},
+    {.name = "runs",
+     .fallback = "2.5",
+     .high = 1e6,
+     .help = "The most further model runs, for each particle, to spend on bounds far apart"},
+    {0}};
+
+/* From 0 to 1: how far to pass from the contrastive lower bound to a fitted estimate. It has no
+ * jump for a search to catch on. */
+static double saturation(const Contrast *contrast) {
+    const double share = (contrast->isolation - SOME_ISOLATION) / (FULL_ISOLATION - SOME_ISOLATION);
+    return fmin(fmax(share, 0), 1);
+}
+
+static boed_status rank(const boed_question *question, const Contrast *contrast,
+                        boed_score *score) {
+    score->eig = contrast->lower.value;
+    if (saturation(contrast) == 0) {
+        return BOED_OK;
     }
-    boed_status status = consult(question, "contrastive", NULL, score, &score->eig);
-    if (status != BOED_OK || question->ranking) {
-        return status;
+    double gaussian = NAN;
+    double mixture = NAN;
+    boed_status status = consult(question, "gaussian", NULL, score, &gaussian);
+    if (status == BOED_OK && question->count >= FEWEST_FOR_MIXTURE) {
+        status = consult(question, "mixture", NULL, score, &mixture);
     }
-    static const char *const stages[] = {"gaussian", "mixture"};
-    for (size_t i = 0; i < 2 && status == BOED_OK && !is_tight(score, 0.1); i++) {
-        status = consult(question, stages[i], NULL, score, NULL);
+    const double upper = fmin(fmin(gaussian, mixture), contrast->upper.value);
+    score->eig += saturation(contrast) * fmax(upper - score->eig, 0);
+    return status;
+}
+
+static boed_status spend_runs(const boed_question *question, boed_score *score) {
+    const boed_host *host = question->host;
+    char runs[32];
+    (void)snprintf(runs, sizeof(runs), "%.0f",
+                   floor(host->number(host, "runs") * (double)question->count));
+    const char *const settings[] = {"runs", runs, "start", "nearest", "importance", "4", NULL};
+    return consult(question, "laplace", settings, score, NULL);
+}
+
+static boed_status tighten(const boed_question *question, const Contrast *contrast,
+                           boed_score *score) {
+    const double tolerance = question->host->number(question->host, "tolerance");
+    boed_status status = BOED_OK;
+    if (!is_tight(score, tolerance)) {
+        status = consult(question, "gaussian", NULL, score, NULL);
     }
-    if (score->eig > log((double)question->count) - 2 && !isnan(score->upper)) {
-        score->eig = (score->lower + score->upper) / 2;
+    if (status == BOED_OK && !is_tight(score, tolerance)) {
+        status = consult(question, "mixture", NULL, score, NULL);
+    }
+    /* With fewer outputs than parameters a sharp posterior is a ridge, which no mode describes. */
+    if (status == BOED_OK && !is_tight(score, WORTH_RUNS * tolerance) && saturation(contrast) > 0 &&
+        question->noise->outputs >= question->parameters) {
+        status = spend_runs(question, score);
     }
     return status;
 }
 
+static double best_estimate(const boed_question *question, const Contrast *contrast,
+                            const boed_score *score) {
+    /* Of a few outputs that fill their space, the density fits closely, and so the upper bound. */
+    const size_t outputs = question->noise->outputs;
+    const bool upper_is_close = outputs <= 3 && outputs <= question->parameters;
+    const double fitted = upper_is_close ? score->upper : (score->lower + score->upper) / 2;
+    const double plain = within_bounds(score, contrast->lower.value);
+    return isnan(fitted) ? plain : plain + fmin(2 * saturation(contrast), 1) * (fitted - plain);
+}
+
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    if (question->targets && question->ranking) {
+        return consult(question, "mixture", NULL, score, &score->eig);
+    }
+    Contrast contrast = {0};
+    boed_status status = contrast_particles(question, &contrast);
+    if (status != BOED_OK || question->ranking) {
+        return status == BOED_OK ? rank(question, &contrast, score) : status;
+    }
+    offer_upper(score, contrast.upper, "contrastive");
+    if (question->targets) {
+        status = consult(question, "mixture", NULL, score, &score->eig);
+        score->eig = within_bounds(score, score->eig);
+        return status;
+    }
+    offer_lower(score, contrast.lower, "contrastive");
+    status = tighten(question, &contrast, score);
+    score->eig = best_estimate(question, &contrast, score);
+    return status;
+}
+
 BOED_ESTIMATOR(.name = "auto", .summary = "The best bounds of the others, cheapest first",
-               .flags = BOED_HEEDS_TARGETS, .estimate = estimate,
+               .options = options, .flags = BOED_HEEDS_TARGETS, .estimate = estimate,
                .min_particles = gaussian_min_particles)

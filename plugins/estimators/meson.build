@@ -1,7 +1,30 @@
+# One kernel for each instruction set; the plugin picks at run time.
+kernel_flags = {'portable': []}
+if host_machine.cpu_family() == 'x86_64'
+  kernel_flags += {
+    'avx2': ['-DKERNEL_AVX2', '-mavx2', '-mfma'],
+    'avx512': ['-DKERNEL_AVX512', '-mavx512f'],
+  }
+endif
+kernels = []
+foreach name, flags : kernel_flags
+  kernels += static_library(
+    'kernel-' + name,
+    'pairs/kernel.c',
+    c_args: [flags, '-ffp-contract=fast'],
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  )
+endforeach
+
 estimation = declare_dependency(
   link_with: static_library(
     'estimation',
     files(
+      'pairs/contrast.c',
+      'pairs/general.c',
+      'pairs/normal.c',
+      'pairs/paths.c',
       'shared/bounds.c',
       'shared/folds.c',
       'shared/gaussian_fit.c',
@@ -13,6 +36,7 @@ estimation = declare_dependency(
       'shared/work.c',
     ),
     dependencies: numerics,
+    link_with: kernels,
     gnu_symbol_visibility: 'hidden',
     c_args: cc.get_supported_arguments('-ftree-vectorize'),
     pic: true,

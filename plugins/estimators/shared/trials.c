@@ -16,16 +16,6 @@ size_t affordable_draws(double cost, double allowance) {
     return draws;
 }
 
-bool trials_init(Trials *trials, Pool *pool, const boed_noise *noise, size_t count, size_t draws) {
-    *trials = (Trials){.noise = noise,
-                       .count = count,
-                       .draws = draws,
-                       .uniforms = pool_doubles(pool, count * draws * noise->outputs),
-                       .observed = pool_doubles(pool, count * draws * noise->outputs),
-                       .log_likelihoods = pool_doubles(pool, count * draws)};
-    return !pool->failed;
-}
-
 /* A particle's draws of one output fall one in each of `draws` equal strata. Their place within the
  * strata continues the particle's Sobol point, whose first dimensions made its latents. */
 static void spread_uniforms(Trials *trials, const boed_question *question) {
@@ -50,7 +40,7 @@ static void spread_uniforms(Trials *trials, const boed_question *question) {
     }
 }
 
-void trials_measure(Trials *trials) {
+static void measure(Trials *trials) {
     const boed_noise *noise = trials->noise;
     for (size_t t = 0; t < trials->count * trials->draws; t++) {
         const boed_prediction *prediction =
@@ -77,19 +67,35 @@ void shift_predictions(const boed_noise *noise, const Spread *spreads, boed_pred
     }
 }
 
-bool trials_simulate(Trials *trials, Pool *pool, const boed_question *question, size_t draws,
-                     const Spread *spreads) {
+bool trials_center(Trials *trials, Pool *pool, const boed_question *question,
+                   const Spread *spreads) {
     const size_t size = question->count * question->noise->outputs;
-    boed_prediction *shifted = spreads ? pool_take(pool, size, sizeof(boed_prediction)) : NULL;
-    if (!trials_init(trials, pool, question->noise, question->count, draws)) {
+    boed_prediction *shifted = pool_take(pool, size, sizeof(boed_prediction));
+    if (pool->failed) {
         return false;
     }
-    if (shifted) {
-        memcpy(shifted, question->predictions, size * sizeof(boed_prediction));
-        shift_predictions(question->noise, spreads, shifted, question->count);
-    }
-    trials->predictions = shifted ? shifted : question->predictions;
-    spread_uniforms(trials, question);
-    trials_measure(trials);
+    memcpy(shifted, question->predictions, size * sizeof(boed_prediction));
+    shift_predictions(question->noise, spreads, shifted, question->count);
+    *trials = (Trials){.noise = question->noise, .count = question->count, .predictions = shifted};
     return true;
+}
+
+bool trials_draw(Trials *trials, Pool *pool, const boed_question *question, size_t draws) {
+    const size_t count = trials->count * draws;
+    trials->draws = draws;
+    trials->uniforms = pool_doubles(pool, count * trials->noise->outputs);
+    trials->observed = pool_doubles(pool, count * trials->noise->outputs);
+    trials->log_likelihoods = pool_doubles(pool, count);
+    if (pool->failed) {
+        return false;
+    }
+    spread_uniforms(trials, question);
+    measure(trials);
+    return true;
+}
+
+bool trials_simulate(Trials *trials, Pool *pool, const boed_question *question, size_t draws,
+                     const Spread *spreads) {
+    return trials_center(trials, pool, question, spreads) &&
+           trials_draw(trials, pool, question, draws);
 }

@@ -20,15 +20,12 @@ typedef struct {
 /* The most draws, a power of two from 1 to 8, whose `cost` each adds up to at most `allowance`. */
 size_t affordable_draws(double cost, double allowance);
 
-/* These return false if memory ran out. */
-
-/* Makes room, and leaves `predictions` and `uniforms` for the caller to set. */
-bool trials_init(Trials *trials, Pool *pool, const boed_noise *noise, size_t count, size_t draws);
-/* Fills in the rest from those two. */
-void trials_measure(Trials *trials);
-
-/* The question's trials. With `spreads`, each continuous output is measured from its middle, so
- * that its noise is not lost to rounding beside a huge value. */
+/* The question's trials, in two steps or in one. Each continuous output is measured from its
+ * middle in `spreads`, so that its noise is not lost to rounding beside a huge value. They return
+ * false if memory ran out. */
+bool trials_center(Trials *trials, Pool *pool, const boed_question *question,
+                   const Spread *spreads);
+bool trials_draw(Trials *trials, Pool *pool, const boed_question *question, size_t draws);
 bool trials_simulate(Trials *trials, Pool *pool, const boed_question *question, size_t draws,
                      const Spread *spreads);
 
