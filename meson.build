@@ -44,6 +44,19 @@ boed = executable(
   install: true,
 )
 
+install_man('docs/boed.1')
+install_subdir(
+  'docs',
+  install_dir: get_option('datadir') / 'doc/boed',
+  strip_directory: true,
+  exclude_files: 'boed.1',
+)
+install_data(
+  'core/cli/completion.bash',
+  rename: 'boed',
+  install_dir: get_option('datadir') / 'bash-completion/completions',
+)
+
 if get_option('tests')
   subdir('tests')
 endif

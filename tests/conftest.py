@@ -4,7 +4,7 @@ import os
 import shutil
 
 import pytest
-from support import STUDIES
+from support import BUILD, STUDIES
 
 
 @pytest.fixture(autouse=True)
@@ -14,6 +14,7 @@ def scratch(tmp_path, monkeypatch):
         shutil.copyfile(study, tmp_path / study.name)
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("BOED_PLUGIN_PATH", raising=False)
+    monkeypatch.setenv("PKG_CONFIG_PATH", str(BUILD / "sdk"))
     return tmp_path
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import subprocess
 from pathlib import Path
 
@@ -64,3 +65,21 @@ def public_data(name):
     if not folder or not Path(folder, name).exists():
         pytest.skip(f"BOED_DATA does not name a folder with {name}")
     return Path(folder, name)
+
+
+def shell(command, **options):
+    """What a command line prints. It must succeed, with no word from a compiler."""
+    done = subprocess.run(
+        command, shell=True, capture_output=True, text=True, timeout=300, check=False, **options
+    )
+    assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
+    assert "warning:" not in done.stdout + done.stderr, done.stdout + done.stderr
+    return done.stdout
+
+
+def build_plugin(source, target=None, flags="", headers=ROOT / "sdk/include"):
+    """Builds a C file as a plugin's author would, by default into NAME.so here."""
+    target = target or f"./{Path(source).stem}.so"
+    paths = shlex.join(["-I", str(headers), str(source), "-o", str(target)])
+    shell(f"cc -shared -fPIC -Wall -Wextra -pedantic {paths} {flags} -lm")
+    return target

@@ -11,3 +11,4 @@ extern const Command EIG_COMMAND;
 extern const Command RUN_COMMAND;
 
 extern const Command PLUGINS_COMMAND;
+extern const Command NEW_COMMAND;

@@ -14,6 +14,7 @@ static const Command *const COMMANDS[] = {
     &EIG_COMMAND,       // Explore.
     &RUN_COMMAND,       //
     &PLUGINS_COMMAND,   // Extend.
+    &NEW_COMMAND,       //
     NULL,
 };
 

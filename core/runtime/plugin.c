@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { PROBE_SECONDS = 20, LONGEST_NAME = 64 };
+enum { PROBE_SECONDS = 20 };
 
 static const struct {
     const char *name, *fallback;
@@ -29,7 +29,7 @@ const char *kind_default(boed_kind kind) {
 }
 
 bool plugin_name_is_plain(const char *name) {
-    return g_ascii_isalpha(name[0]) && strlen(name) <= LONGEST_NAME &&
+    return g_ascii_isalpha(name[0]) && strlen(name) <= LONGEST_PLUGIN_NAME &&
            !name[strspn(name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_")];
 }
 

@@ -48,5 +48,6 @@ Plugin *plugin_from_entry(const boed_entry *entry, const char *path, GError **er
 void plugin_free(Plugin *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Plugin, plugin_free)
 
+enum { LONGEST_PLUGIN_NAME = 64 };
 /* Letters, digits, "-" and "_", starting with a letter. */
 bool plugin_name_is_plain(const char *name);

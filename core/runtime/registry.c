@@ -1,6 +1,6 @@
 #include "runtime/registry.h"
 
-#include "runtime/child.h"
+#include "runtime/folders.h"
 
 struct Registry {
     char *installed;    /* The program's own folder of plugins. */
@@ -16,14 +16,6 @@ static void found_free(void *pointer) {
     g_free(found);
 }
 
-/* Relative to the program, so that a build tree works and an installed tree can move. */
-static char *find_installed_folder(void) {
-    g_autofree char *here = g_path_get_dirname(program_path());
-    g_autofree char *build_marker = g_build_filename(here, "meson-private", NULL);
-    const bool in_build_tree = g_file_test(build_marker, G_FILE_TEST_IS_DIR);
-    return g_canonicalize_filename(in_build_tree ? "plugins" : PLUGINS_FROM_PROGRAM, here);
-}
-
 static void add_folder(Registry *self, const char *folder) {
     g_autofree char *absolute = g_canonicalize_filename(folder, NULL);
     if (!g_ptr_array_find_with_equal_func(self->folders, absolute, g_str_equal, NULL)) {
@@ -33,7 +25,7 @@ static void add_folder(Registry *self, const char *folder) {
 
 Registry *registry_new(const char *const *folders, GError **error) {
     g_autoptr(Registry) self = g_new(Registry, 1);
-    self->installed = find_installed_folder();
+    self->installed = folder_path(FOLDER_PLUGINS);
     self->folders = g_ptr_array_new_with_free_func(g_free);
     self->files = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, found_free);
     for (; folders && *folders; folders++) {

@@ -29,8 +29,8 @@ struct boed_question {
      * no model runs that would not change it, and warn of nothing. */
     bool ranking;
 
-    size_t count; /* Particles: distinct, of equal weight, and at least `min_particles`. */
-    size_t parameters;
+    size_t count;          /* Particles: distinct, of equal weight, and at least `min_particles`. */
+    size_t parameters;     /* The numbers in one latent. */
     const double *latents; /* count x parameters, drawn from the current posterior. */
     /* Whether the particles come from N(0, I) itself: there are no data, and no run failed. */
     bool from_prior;
@@ -40,7 +40,8 @@ struct boed_question {
     double log_density_se;
 
     const boed_noise *noise;
-    const boed_prediction *predictions; /* count x noise->outputs */
+    const boed_prediction
+        *predictions; /* count x noise->outputs: each particle's, at the design. */
 
     /* If `targets` is not 0, the gain wanted is about that many of the parameters alone.
      * `target_latents`, count x targets, holds their normal scores: each is N(0, 1) under the
@@ -54,8 +55,9 @@ struct boed_question {
                            boed_prediction *predictions);
     /* How many more latents `predict` will take before it returns BOED_EXHAUSTED. */
     size_t (*predictions_left)(const boed_question *question);
-    /* Puts this question to the estimator called `name`. Set `score->size` first; the host resets
-     * the rest. `options` is NULL, or keys and values in turn with a NULL at the end. */
+    /* Puts this question to the estimator called `name`. Set `score->size` to sizeof(boed_score)
+     * first; the host resets the rest. `options` is NULL, or keys and values in turn with a NULL at
+     * the end. */
     boed_status (*ask)(const boed_question *question, const char *name, const char *const *options,
                        boed_score *score);
 };
@@ -73,7 +75,7 @@ typedef struct boed_estimator {
     /* Optional. The fewest particles that it can score with; without it, 8. It is called before
      * any model run, with the noise of the whole batch. */
     size_t (*min_particles)(void *self, size_t parameters, const boed_noise *noise);
-    /* Optional. Refuses noise that it cannot handle, before any model run. */
+    /* Optional. Returns boed_refuse for noise that it cannot handle, before any model run. */
     boed_status (*accept)(void *self, const boed_host *host, const boed_noise *noise);
 } boed_estimator;
 

@@ -31,8 +31,8 @@ typedef struct boed_job boed_job;
 struct boed_job {
     size_t size;
     const boed_runner *runner;
-    size_t count; /* At least 1. */
-    const boed_task *tasks;
+    size_t count;           /* At least 1. */
+    const boed_task *tasks; /* `count` of them, with their replies' buffers ready. */
     /* Call it once for each task, when its reply is in place. Any thread. False means that the job
      * is being given up: start no more tasks, wait for those under way, and return BOED_OK. */
     bool (*finished)(const boed_job *job, size_t index);

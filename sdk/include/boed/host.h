@@ -21,12 +21,14 @@ typedef enum boed_status {
 /* Names an endless table of random numbers. The user's seed is already part of it. */
 typedef uint64_t boed_stream;
 
+/* Each instance has its own, valid until `destroy`. Pass it back as the `host` argument. */
 typedef struct boed_host boed_host;
 struct boed_host {
     size_t size;
 
-    /* A declared option's value, or else its default; NaN or NULL if it has neither. Text stays
-     * valid until `destroy`. Any thread. */
+    /* A declared option's value, or else its default; NaN or NULL if it has neither. Every type has
+     * a text, which stays valid until `destroy`. Both search by name, so call them outside inner
+     * loops. Any thread. */
     double (*number)(const boed_host *host, const char *option);
     const char *(*text)(const boed_host *host, const char *option);
 
@@ -45,10 +47,10 @@ struct boed_host {
      * cache notices an edit. */
     void (*watch)(const boed_host *host, const char *path);
 
-    /* The first `count` numbers of row `row` of a stream: uniform on (0, 1), ends excluded, or
-     * standard normal. The same arguments always give the same numbers, so take a row for each
-     * particle and a boed_substream for each purpose. Both kinds are made from the same bits: do
-     * not draw both from one row. Any thread. */
+    /* Fills `values` with the first `count` numbers of row `row` of a stream: uniform on (0, 1),
+     * ends excluded, or standard normal. The same arguments always give the same numbers, so take a
+     * row for each particle and a boed_substream for each purpose. Both kinds are made from the
+     * same bits: do not draw both from one row. Any thread. */
     void (*uniform)(boed_stream stream, uint64_t row, double *values, size_t count);
     void (*normal)(boed_stream stream, uint64_t row, double *values, size_t count);
     /* The standard normal quantile of a probability in (0, 1). Any thread. */

@@ -13,11 +13,12 @@ struct boed_batch {
     size_t count;             /* The number of runs, at least 1. */
     const double *parameters; /* count x parameters */
     const double *design;     /* One value for each design variable. */
-    size_t step;              /* The experiment's number, from 1. See BOED_USES_STEP. */
+    size_t step;              /* The experiment's number, from 1. Only for BOED_USES_STEP. */
     /* count x outputs, for the model to fill. NaN or infinity marks that one run as failed, which
      * boed survives. Return an error only when no further run could work. */
     double *outputs;
-    /* Marks run `row` as failed and says why. See boed_run_failed and boed_run_lost. */
+    /* Marks run `row` (from 0) as failed and says why. Write no more of that row's outputs. See
+     * boed_run_failed, and for `lost`, boed_run_lost. */
     void (*fail_run)(const boed_batch *batch, size_t row, bool lost, const char *message);
 };
 
@@ -41,11 +42,11 @@ typedef struct boed_model {
     /* The sizes that a study must have. 0 takes any: `create` is told the study's. */
     size_t parameters, designs, outputs;
     uint32_t flags; /* BOED_USES_STEP | BOED_GLOBAL_STATE */
-    /* Required. Makes the batch's runs. */
+    /* Required. Makes the batch's runs. Each worker has an instance, and they run at once. */
     boed_status (*evaluate)(void *self, const boed_batch *batch);
     /* Optional. The text of a study for this model, for `--model NAME` and `boed check`. */
     const char *example;
-    /* Optional. Called once after `create`. */
+    /* Optional. Called once after `create`. Every instance must give the same answer. */
     void (*describe)(void *self, boed_traits *traits);
     /* Optional. Called once before an instance's first run, for slow set-up such as reaching a
      * server. A command that needs no run never calls it. */

@@ -28,7 +28,7 @@ typedef struct boed_prediction {
 typedef struct boed_noise boed_noise;
 struct boed_noise {
     size_t size;
-    size_t outputs;
+    size_t outputs; /* The numbers in one measurement, and the predictions in one run. */
     const boed_family *families; /* One for each output. */
     /* outputs x outputs, or NULL if the outputs' noises are independent. Only normal outputs are
      * ever correlated. */
@@ -36,8 +36,9 @@ struct boed_noise {
     /* Whether, at any one design, `scale` and `shape` are the same for every particle. */
     bool constant;
 
-    /* Makes one measurement from one run's predictions and `outputs` uniforms in (0, 1). It
-     * inverts distribution functions, so evenly spread uniforms give evenly spread noise. */
+    /* Fills `observed` with one measurement, from one run's predictions and `outputs` uniforms in
+     * (0, 1). It inverts distribution functions, so evenly spread uniforms give evenly spread
+     * noise. */
     void (*simulate)(const boed_noise *noise, const boed_prediction *prediction,
                      const double *uniforms, double *observed);
     /* The normalised log density (or log probability) of one measurement under each of `count`

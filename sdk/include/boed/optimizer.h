@@ -12,9 +12,9 @@ typedef struct boed_search boed_search;
 struct boed_search {
     size_t size;
     const boed_host *host;
-    boed_stream stream;
+    boed_stream stream; /* For every random choice. */
 
-    size_t dimensions;
+    size_t dimensions; /* The numbers in one point. Arrays of points are count x dimensions. */
     /* For each coordinate, 0 if it is continuous; else its number of values n, the i-th of which
      * owns the interval from i / n to (i + 1) / n. */
     const size_t *levels;
@@ -32,7 +32,8 @@ struct boed_search {
      * has one; minus infinity if the design is not allowed, or the model mostly fails there. A
      * point and a number of particles always give the same merit. Each particle costs a model run,
      * but only once at each design: asking again with more particles pays for the extra ones alone.
-     * Ask for many points at once where you can, since their runs then overlap. */
+     * Ask for many points at once where you can, since their runs then overlap. If they would cost
+     * more than `runs_left`, it returns BOED_EXHAUSTED and `merits` means nothing. */
     boed_status (*merit)(const boed_search *search, const double *points, size_t count,
                          size_t particles, double *merits);
     /* The model runs that the search may still spend, or SIZE_MAX with no budget. The host has set

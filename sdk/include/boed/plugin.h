@@ -10,6 +10,9 @@
  * - Growth. Structs only ever gain members at the end. Those that the host fills start with their
  *   `size`: test for a member newer than 1.0 with BOED_HAS, and never copy such a struct. In a
  *   plugin's tables, a member that is left out is zero, and zero always means "not offered".
+ *   A host ignores the members and flags that it is too old to know.
+ * - Errors. A function that returns a boed_status gives BOED_OK, or what boed_fail, boed_refuse or
+ *   a host's service returned. Never call exit, and let no C++ exception out.
  * - Standard output belongs to the host. Speak through boed_fail and boed_warn. */
 #ifndef BOED_PLUGIN_H
 #define BOED_PLUGIN_H
@@ -42,15 +45,16 @@ typedef enum boed_option_type {
 } boed_option_type;
 
 /* One key of the plugin's section in a study. The host validates values and prints the help.
- * An option named "*" admits every undeclared key: see boed_setup's `keys`. */
+ * Read them with the host's `number` and `text`. The name "use" is the host's own. An option named
+ * "*" admits every undeclared key: see boed_setup's `keys`. */
 typedef struct boed_option {
-    const char *name; /* NULL ends the table. */
-    boed_option_type type;
-    const char *fallback; /* The default, as a user would write it. NULL: none. */
-    double low, high;     /* A number's range, ends included. Both zero: any number. */
-    const char *help;     /* One line. */
-    const char *choices;  /* For BOED_CHOICE: the words, separated by "|". */
-    bool required;        /* A study that leaves it out is refused. */
+    const char *name;      /* NULL ends the table. */
+    boed_option_type type; /* A host reads a type that is newer than itself as BOED_TEXT. */
+    const char *fallback;  /* The default, as a user would write it. NULL: none. */
+    double low, high;      /* A number's range, ends included; may be infinite. Both 0: any. */
+    const char *help;      /* One line. */
+    const char *choices;   /* For BOED_CHOICE: the words, separated by "|". */
+    bool required;         /* A study that leaves it out is refused. */
 } boed_option;
 
 /* What `create` is told. It, and all that it points to, stays valid until `destroy`. */
@@ -71,13 +75,16 @@ typedef struct boed_setup {
     const void *first;
 } boed_setup;
 
-/* The members that open the table of every kind. All but `name` and `summary` are optional.
+/* The members that open the table of every kind. All but `name` and `summary` are optional. This
+ * list never grows: what all kinds gain later comes through `extension`.
  *
- * name       What users select it by: letters, digits, "-" and "_". Call the file NAME.so.
+ * name       What users select it by: a letter, then letters, digits, "-" and "_", at most 64 in
+ *            all. Call the file NAME.so.
  * summary    One line for listings.
  * options    A table ended by an entry with no name.
- * create     Makes an instance, which every other member then gets as `self` (NULL without
- *            `create`). Keep it quick and free of side effects: commands that run nothing call it.
+ * create     Stores a new instance in `*self`, which arrives as NULL. Every other member then gets
+ *            it as `self`. Several may exist at once. Keep it quick and free of side effects:
+ *            commands that run nothing call it.
  * destroy    Frees an instance. It is called whenever `create` set `*self`, even if it then failed.
  * extension  Returns the static table of an optional ability, or NULL for an unknown name. */
 #define BOED_COMMON_MEMBERS                                                                        \
@@ -118,7 +125,8 @@ typedef struct boed_entry {
 
 #define BOED_TABLE(type, ...) static const type boed_table = {__VA_ARGS__};
 
-/* Use once in a plugin, with no semicolon after it. In C++, give members in their order. */
+/* BOED_MODEL and its kin come to this. Use one of them once, at file scope, with no semicolon after
+ * it, and name each member: `.name = "decay"`. In C++, give members in their order. */
 #define BOED_PLUGIN(kind, type, ...)                                                               \
     BOED_SPARSE(BOED_TABLE(type, __VA_ARGS__))                                                     \
     BOED_EXPORT const boed_entry boed_plugin;                                                      \

@@ -16,7 +16,7 @@ struct boed_data {
     const boed_host *host;
     boed_stream stream; /* The same in every call: take a substream for each row and purpose. */
     size_t particles;   /* The ensemble's size. The same in every call. */
-    size_t parameters;
+    size_t parameters;  /* The numbers in one latent. Arrays of latents are count x parameters. */
     const boed_noise *noise;
 
     size_t rows;
@@ -31,19 +31,20 @@ struct boed_data {
     boed_status (*log_likelihood)(const boed_data *data, size_t first_row, size_t rows,
                                   const double *latents, size_t count, const double *floors,
                                   double *results);
-    /* Runs the model at one row's input, and fills count x noise->outputs predictions. */
+    /* Runs the model on `count` latents at one row's input, and fills count x noise->outputs
+     * predictions. */
     boed_status (*predict)(const boed_data *data, size_t row, const double *latents, size_t count,
                            boed_prediction *predictions);
     /* As `predict`, and also fills count x noise->outputs x parameters `derivatives` of each
      * `center` by each latent. NULL if the model offers no Jacobian. */
     boed_status (*differentiate)(const boed_data *data, size_t row, const double *latents,
                                  size_t count, boed_prediction *predictions, double *derivatives);
-    /* Returns this when no particle can explain `row`: the host words the error, and names the row
-     * and any failed run. */
+    /* When no particle can explain `row`, call this and return its status: the host words the
+     * error, and names the row and any failed run. */
     boed_status (*unexplained)(const boed_data *data, size_t row);
 };
 
-/* What `update` may report. It arrives as NaN, which means "not known". */
+/* What `update` may report. Each number arrives as NaN, which means "not known". */
 typedef struct boed_update {
     size_t size;
     /* All that the rows so far have taught, in nats: the posterior's divergence from the prior,

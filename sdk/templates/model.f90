@@ -1,0 +1,16 @@
+! Edit this, or call your own code from it. It predicts an experiment's outputs, without noise.
+! Values are in the study's order, and their numbers are set in @NAME@.c.
+subroutine predict(parameters, design, outputs, status) bind(c)
+  use, intrinsic :: iso_c_binding, only: c_double, c_int
+  implicit none
+  real(c_double), intent(in) :: parameters(*), design(*)
+  real(c_double), intent(out) :: outputs(*)
+  integer(c_int), intent(out) :: status ! Anything but 0 marks a run that has no answer.
+  real(c_double) :: amount, rate, hours
+
+  amount = parameters(1)
+  rate = parameters(2)
+  hours = design(1)
+  outputs(1) = amount * exp(-rate * hours)
+  status = 0
+end subroutine predict

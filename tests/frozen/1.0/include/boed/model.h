@@ -1,0 +1,83 @@
+/* A model predicts the outputs of an experiment, without noise, from parameters and a design.
+ * The same input must always give the same outputs. The rules in plugin.h apply. */
+#ifndef BOED_MODEL_H
+#define BOED_MODEL_H
+
+#include <boed/plugin.h>
+
+/* Runs that share one design. Values are in the user's units and the study's order. */
+typedef struct boed_batch boed_batch;
+struct boed_batch {
+    size_t size;
+    const boed_host *host;
+    size_t count;             /* The number of runs, at least 1. */
+    const double *parameters; /* count x parameters */
+    const double *design;     /* One value for each design variable. */
+    size_t step;              /* The experiment's number, from 1. Only for BOED_USES_STEP. */
+    /* count x outputs, for the model to fill. NaN or infinity marks that one run as failed, which
+     * boed survives. Return an error only when no further run could work. */
+    double *outputs;
+    /* Marks run `row` (from 0) as failed and says why. Write no more of that row's outputs. See
+     * boed_run_failed, and for `lost`, boed_run_lost. */
+    void (*fail_run)(const boed_batch *batch, size_t row, bool lost, const char *message);
+};
+
+enum {
+    /* The outputs depend on `step`. Without this flag, one run may serve several steps. */
+    BOED_USES_STEP = 1,
+    /* Two runs cannot overlap in one process, as with Fortran's COMMON and SAVE. The host then
+     * gives each worker a process of its own. */
+    BOED_GLOBAL_STATE = 2
+};
+
+/* What `describe` may change, once the options are known. */
+typedef struct boed_traits {
+    size_t size;
+    uint32_t flags; /* Arrives as the table's. */
+    size_t workers; /* How many runs to make at once. Arrives as the user's thread count. */
+} boed_traits;
+
+typedef struct boed_model {
+    BOED_COMMON_MEMBERS
+    /* The sizes that a study must have. 0 takes any: `create` is told the study's. */
+    size_t parameters, designs, outputs;
+    uint32_t flags; /* BOED_USES_STEP | BOED_GLOBAL_STATE */
+    /* Required. Makes the batch's runs. Each worker has an instance, and they run at once. */
+    boed_status (*evaluate)(void *self, const boed_batch *batch);
+    /* Optional. The text of a study for this model, for `--model NAME` and `boed check`. */
+    const char *example;
+    /* Optional. Called once after `create`. Every instance must give the same answer. */
+    void (*describe)(void *self, boed_traits *traits);
+    /* Optional. Called once before an instance's first run, for slow set-up such as reaching a
+     * server. A command that needs no run never calls it. */
+    boed_status (*start)(void *self);
+} boed_model;
+
+#define BOED_MODEL(...) BOED_PLUGIN(BOED_KIND_MODEL, boed_model, __VA_ARGS__)
+
+/* An optional ability, returned by the model's `extension` under this name. */
+#define BOED_JACOBIAN "boed.jacobian"
+
+typedef struct boed_jacobian {
+    size_t size; /* sizeof(boed_jacobian) */
+    /* As the model's `evaluate`, and also fills `derivatives`, count x outputs x parameters, with
+     * each output's derivative by each parameter. */
+    boed_status (*evaluate)(void *self, const boed_batch *batch, double *derivatives);
+} boed_jacobian;
+
+/* This input has no answer, for the reason given. The user is shown the first such reason. */
+BOED_PRINTF(3)
+static inline void boed_run_failed(const boed_batch *batch, size_t row, const char *format, ...) {
+    BOED_FORMAT(message, format);
+    batch->fail_run(batch, row, false, message);
+}
+
+/* The run was lost to a time-out or a signal, so the machine may be at fault. The host tries it
+ * once more before it counts as failed. */
+BOED_PRINTF(3)
+static inline void boed_run_lost(const boed_batch *batch, size_t row, const char *format, ...) {
+    BOED_FORMAT(message, format);
+    batch->fail_run(batch, row, true, message);
+}
+
+#endif

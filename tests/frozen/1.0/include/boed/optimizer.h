@@ -1,0 +1,68 @@
+/* An optimizer searches for the design of greatest merit. The rules in plugin.h apply.
+ *
+ * It sees designs as *points* of the unit cube, `dimensions` numbers from 0 to 1, which the host
+ * maps to the user's designs. The host takes any point for the nearest design: it clamps it to the
+ * cube, rounds it to a level, and moves it to the nearest candidate if there is a list of them. */
+#ifndef BOED_OPTIMIZER_H
+#define BOED_OPTIMIZER_H
+
+#include <boed/plugin.h>
+
+typedef struct boed_search boed_search;
+struct boed_search {
+    size_t size;
+    const boed_host *host;
+    boed_stream stream; /* For every random choice. */
+
+    size_t dimensions; /* The numbers in one point. Arrays of points are count x dimensions. */
+    /* For each coordinate, 0 if it is continuous; else its number of values n, the i-th of which
+     * owns the interval from i / n to (i + 1) / n. */
+    const size_t *levels;
+    /* If `candidate_count` is not 0, the only designs: candidate_count x dimensions, all allowed.
+     */
+    size_t candidate_count;
+    const double *candidates;
+    const double *start; /* An allowed point, in case they are hard to find. */
+
+    /* The least and the most particles that `merit` takes; other counts are clamped to these. Few
+     * are cheap and rough. Powers of two are best. Compare merits only at the same count. */
+    size_t min_particles, max_particles;
+
+    /* Fills `merits` with the expected gain of each of `count` points, over its cost if the study
+     * has one; minus infinity if the design is not allowed, or the model mostly fails there. A
+     * point and a number of particles always give the same merit. Each particle costs a model run,
+     * but only once at each design: asking again with more particles pays for the extra ones alone.
+     * Ask for many points at once where you can, since their runs then overlap. If they would cost
+     * more than `runs_left`, it returns BOED_EXHAUSTED and `merits` means nothing. */
+    boed_status (*merit)(const boed_search *search, const double *points, size_t count,
+                         size_t particles, double *merits);
+    /* The model runs that the search may still spend, or SIZE_MAX with no budget. The host has set
+     * aside what it needs to score the winner. */
+    size_t (*runs_left)(const boed_search *search);
+
+    /* The rest cost no model run. */
+
+    /* Whether the design satisfies the study's constraint. */
+    bool (*allowed)(const boed_search *search, const double *point);
+    /* Moves a point to the centre of those that mean the same design. */
+    void (*snap)(const boed_search *search, double *point);
+    /* Converts one coordinate to the user's units, and back. They do not clamp a continuous one. */
+    double (*to_design)(const boed_search *search, size_t dimension, double coordinate);
+    double (*to_point)(const boed_search *search, size_t dimension, double value);
+    /* Records, for the user's --trace, that the search's `member` (from 0) was at `point` with
+     * `merit` at `time`, which is the optimizer's own clock or round. */
+    void (*trace)(const boed_search *search, double time, size_t member, const double *point,
+                  double merit);
+};
+
+typedef struct boed_optimizer {
+    BOED_COMMON_MEMBERS
+    /* Required. Fills `best` with the winning point; it arrives as `start`. It must depend on the
+     * search and the options alone. If this returns BOED_EXHAUSTED, or a point that is not allowed,
+     * the host takes the best point that was scored on the most particles. */
+    boed_status (*optimize)(void *self, const boed_search *search, double *best);
+} boed_optimizer;
+
+#define BOED_OPTIMIZER(...) BOED_PLUGIN(BOED_KIND_OPTIMIZER, boed_optimizer, __VA_ARGS__)
+
+#endif
