@@ -1,0 +1,237 @@
+#include "dialogue.h"
+#include "numbers.h"
+#include "program.h"
+#include "quote.h"
+#include "watch.h"
+
+static const boed_option options[] = {
+    {.name = "run",
+     .type = BOED_TEXT,
+     .required = true,
+     .help = "The program and its arguments; it starts in the study's folder"},
+    TIMEOUT_OPTION,
+    {.name = "files",
+     .type = BOED_TEXT,
+     .help = "Other files or folders that it reads, so that the cache notices an edit"},
+    USES_STEP_OPTION,
+    {0},
+};
+
+static const char example[] =
+    "# The program reads lines of: start rate minutes step. It answers each with: celsius.\n"
+    "[model]\n"
+    "use = pipe\n"
+    "run = python3 -c 'import math, sys; [print(20 + (s - 20) * math.exp(-r * m), flush=True)"
+    " for s, r, m, step in (map(float, line.split()) for line in sys.stdin)]'\n"
+    "\n"
+    "[parameters]\n"
+    "start = normal(85, 3)\n"
+    "rate = lognormal(log(0.05), 0.5)\n"
+    "\n"
+    "[design]\n"
+    "minutes = range(0, 90)\n"
+    "\n"
+    "[outputs]\n"
+    "celsius = normal(1)\n";
+
+typedef struct {
+    const boed_setup *setup;
+    char **words;
+    char *path; /* Of the program; NULL if there is none. */
+    Dialogue dialogue;
+} Pipe;
+
+static boed_status create(const boed_setup *setup, void **instance) {
+    Pipe *self = *instance = g_new0(Pipe, 1);
+    self->setup = setup;
+    dialogue_init(&self->dialogue, setup);
+    g_auto(GStrv) files = NULL;
+    boed_status status = program_words(setup->host, &self->words);
+    if (status != BOED_OK || (status = program_files(setup, "files", &files)) != BOED_OK) {
+        return status;
+    }
+    for (char **word = self->words; *word; word++) {
+        watch_mentions(setup, *word, true);
+        GString *filled = g_string_new(*word);
+        g_string_replace(filled, STUDY_DIR, setup->folder, 0);
+        g_free(*word);
+        *word = g_string_free(filled, FALSE);
+    }
+    for (char **file = files; *file; file++) {
+        watch_path(setup, *file);
+    }
+    self->path = program_find(setup, self->words[0]);
+    if (self->path) {
+        watch_path(setup, self->path);
+    }
+    return BOED_OK;
+}
+
+static void destroy(void *instance) {
+    Pipe *self = instance;
+    dialogue_clear(&self->dialogue);
+    g_strfreev(self->words);
+    g_free(self->path);
+    g_free(self);
+}
+
+static void describe(void *instance, boed_traits *traits) {
+    const boed_host *host = ((Pipe *)instance)->setup->host;
+    if (host->number(host, "uses_step") == 1) {
+        traits->flags |= BOED_USES_STEP;
+    }
+}
+
+static boed_status start(void *instance) {
+    const Pipe *self = instance;
+    return self->path ? BOED_OK : program_refuse_missing(self->setup, self->words[0]);
+}
+
+static void write_question(Pipe *self, const boed_batch *batch, size_t row) {
+    const size_t parameters = self->setup->parameters;
+    GString *question = g_string_truncate(self->dialogue.question, 0);
+    for (size_t i = 0; i < parameters + self->setup->designs; i++) {
+        numbers_append(question, i < parameters ? batch->parameters[row * parameters + i]
+                                                : batch->design[i - parameters]);
+        g_string_append_c(question, ' ');
+    }
+    g_string_append_printf(question, "%zu\n", batch->step);
+}
+
+static void add_last_words(const Pipe *self, GString *message) {
+    const Dialogue *dialogue = &self->dialogue;
+    quote_ending(message, "Its last text on standard output:", dialogue->chatter, 2);
+    quote_ending(message, "Its last words on standard error:", dialogue->process.complained, 5);
+    if (!dialogue->has_answered) {
+        g_string_append_printf(message,
+                               "\nEach line that it is sent has %zu numbers: the parameters, the "
+                               "design variables and the step.",
+                               self->setup->parameters + self->setup->designs + 1);
+        program_advise_on_shell(self->words, message);
+    }
+}
+
+static void describe_silence(const Pipe *self, GString *message) {
+    const Dialogue *dialogue = &self->dialogue;
+    g_autofree char *text = last_line(dialogue->chatter);
+    if (*text) {
+        g_string_append(message, "printed ");
+        numbers_accept(self->setup, text, dialogue->values,
+                       numbers_read(text, dialogue->values, self->setup->outputs), message);
+        g_string_truncate(dialogue->chatter, 0);
+    } else {
+        g_string_append(message, "gave no answer");
+    }
+    g_string_append(message, ". It must print a line of numbers for each line that it reads, with "
+                             "nan for a run that fails");
+}
+
+static void describe_time_out(const Dialogue *dialogue, GString *message) {
+    if (dialogue->has_read || dialogue->answers > 0) {
+        g_string_append_printf(message, "gave no answer within the timeout of %g s",
+                               dialogue->timeout);
+    } else {
+        g_string_append_printf(message, "had not read its standard input %g s after it started",
+                               dialogue->timeout + START_UP_SECONDS);
+    }
+    if (!dialogue->has_answered) {
+        g_string_append(message, ". Raise timeout, or see that it flushes after each line");
+    }
+}
+
+/* Stops the program, and fails either this run or, if no run could work, the model. */
+static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch, size_t row) {
+    Dialogue *dialogue = &self->dialogue;
+    const bool doubted = dialogue->process.input < 0;
+    const int status = process_stop(&dialogue->process);
+    g_autoptr(GString) message = g_string_new("the program ");
+    bool hopeless = !dialogue->has_answered && !dialogue->has_read;
+    bool lost = outcome == TIMED_OUT;
+    if (outcome == WITHHELD) {
+        return boed_fail(
+            batch->host,
+            "the program answered only when its input was closed. It must read one line at a "
+            "time, and flush standard output after each answer: print(..., flush=True) in Python, "
+            "fflush(stdout) in C, flush(6) in Fortran, flush(stdout()) in R. mawk needs -W "
+            "interactive");
+    }
+    if (outcome == SURPLUS) {
+        g_string_append(message, "printed a line of numbers too many, at or before ");
+        quote_line(message, dialogue->answer->str);
+        g_string_append(message, ", so answers cannot be matched to runs. Print exactly one for "
+                                 "each line read, and send any others to standard error");
+        hopeless = true;
+    } else if (outcome == TIMED_OUT) {
+        describe_time_out(dialogue, message);
+    } else if (outcome == IDLE || (doubted && status == 0)) {
+        describe_silence(self, message);
+        hopeless = outcome != IDLE;
+    } else {
+        lost = process_describe_end(status, message);
+        g_string_append(message, hopeless ? " before it read any input" : " and gave no answer");
+    }
+    g_string_append_c(message, '.');
+    add_last_words(self, message);
+    if (hopeless) {
+        return boed_fail(batch->host, "%s", message->str);
+    }
+    batch->fail_run(batch, row, lost, message->str);
+    return BOED_OK;
+}
+
+static void take_answer(Pipe *self, const boed_batch *batch, size_t row) {
+    Dialogue *dialogue = &self->dialogue;
+    const size_t outputs = self->setup->outputs;
+    g_autoptr(GString) message = g_string_new("the program printed ");
+    if (numbers_accept(self->setup, dialogue->answer->str, dialogue->values, dialogue->count,
+                       message)) {
+        memcpy(batch->outputs + row * outputs, dialogue->values, outputs * sizeof(double));
+    } else {
+        add_last_words(self, message);
+        batch->fail_run(batch, row, false, message->str);
+    }
+    /* The rest of a miscounted answer may be on its way, and must not go to the next run. */
+    if (dialogue->count != outputs || dialogue->process.input < 0) {
+        process_stop(&dialogue->process);
+    }
+}
+
+static boed_status run(Pipe *self, const boed_batch *batch, size_t row) {
+    Dialogue *dialogue = &self->dialogue;
+    if (!dialogue->process.pid) {
+        dialogue->answers = 0;
+        const int error =
+            process_start(&dialogue->process, self->path, self->words, self->setup->folder, NULL);
+        if (error) {
+            return program_refuse_start(batch->host, self->words[0], error);
+        }
+    }
+    const Outcome outcome = dialogue_ask(dialogue);
+    if (outcome == ANSWERED) {
+        take_answer(self, batch, row);
+        return BOED_OK;
+    }
+    if (outcome == CANCELLED) {
+        process_stop(&dialogue->process);
+        return BOED_CANCELLED;
+    }
+    /* It ended after its last answer, so this run is not to blame. */
+    if (outcome == ENDED && dialogue->answers > 0 && !dialogue->has_read) {
+        process_stop(&dialogue->process);
+        return run(self, batch, row);
+    }
+    return give_up(self, outcome, batch, row);
+}
+
+static boed_status evaluate(void *instance, const boed_batch *batch) {
+    boed_status status = BOED_OK;
+    for (size_t row = 0; row < batch->count && status == BOED_OK; row++) {
+        write_question(instance, batch, row);
+        status = batch->host->cancelled(batch->host) ? BOED_CANCELLED : run(instance, batch, row);
+    }
+    return status;
+}
+
+BOED_MODEL(.name = "pipe", .summary = "A script that stays running, and answers a line with a line",
+           .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
+           .example = example, .describe = describe, .start = start)
