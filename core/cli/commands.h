@@ -6,6 +6,7 @@
 extern const Command SUGGEST_COMMAND;
 extern const Command OBSERVE_COMMAND;
 extern const Command POSTERIOR_COMMAND;
+extern const Command REPORT_COMMAND;
 
 extern const Command EIG_COMMAND;
 extern const Command RUN_COMMAND;

@@ -82,12 +82,12 @@ const char *plain(void) {
     return results_in_colour ? "\033[0m" : "";
 }
 
-static bool means_results(const char *path) {
+bool output_is_results(const char *path) {
     return g_str_equal(path, "-") || g_str_equal(path, "/dev/stdout");
 }
 
 bool output_write(const char *path, const char *text, GError **error) {
-    if (means_results(path)) {
+    if (output_is_results(path)) {
         print("%s", text);
         return true;
     }
@@ -95,7 +95,7 @@ bool output_write(const char *path, const char *text, GError **error) {
 }
 
 bool output_check(const char *path, const char *flag, GError **error) {
-    if (!path || means_results(path)) {
+    if (!path || output_is_results(path)) {
         return true;
     }
     g_autofree char *folder = g_path_get_dirname(path);

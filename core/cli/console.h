@@ -19,7 +19,9 @@ bool print_flush(void);
 const char *bold(void);
 const char *plain(void);
 
-/* A file of results; "-" and /dev/stdout mean the results' own stream. */
+/* "-" and /dev/stdout mean the results' own stream. */
+bool output_is_results(const char *path);
+/* A file of results, or that stream. */
 bool output_write(const char *path, const char *text, GError **error);
 /* Refuses, before any work, a path that could not be written. NULL passes. */
 bool output_check(const char *path, const char *flag, GError **error);

@@ -10,7 +10,8 @@ enum { EXIT_INTERRUPTED = 130 };
 static const Command *const COMMANDS[] = {
     &SUGGEST_COMMAND,   // Ask,
     &OBSERVE_COMMAND,   // measure,
-    &POSTERIOR_COMMAND, // and see.
+    &POSTERIOR_COMMAND, // see,
+    &REPORT_COMMAND,    // and show.
     &EIG_COMMAND,       // Explore.
     &RUN_COMMAND,       //
     &PLUGINS_COMMAND,   // Extend.

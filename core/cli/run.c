@@ -4,6 +4,7 @@
 #include "cli/summary.h"
 #include "loop/replay.h"
 #include "loop/simulation.h"
+#include "report/report.h"
 #include "report/rounding.h"
 
 #include <math.h>
@@ -127,12 +128,44 @@ static json_t *json_of_run(const Run *self) {
     return reply;
 }
 
-static bool save(const Run *self, json_t *reply, RunCounts counts, const Warnings *warnings,
-                 GError **error) {
+static bool save_json(const Run *self, json_t *reply, RunCounts counts, const Warnings *warnings,
+                      GError **error) {
     json_add_accounts(reply, counts, warnings);
     g_autofree char *text = json_to_text(reply);
-    return archive_save_study(self->workspace, self->out, self->simulation.truth, error) &&
-           archive_save_file(self->out, "run.json", text, error);
+    return archive_save_file(self->out, "run.json", text, error);
+}
+
+static bool save_report(const Run *self, const Warnings *warnings, GError **error) {
+    g_autoptr(Report) report = report_new(self->workspace->campaign, error);
+    if (!report) {
+        g_prefix_error(error, "the run is saved in %s, but its report is not: ", self->out);
+        return false;
+    }
+    warnings_merge(report->warnings, warnings, "");
+    const char *replayed = arguments_value(self->workspace->arguments, FLAG_REPLAY);
+    g_autofree char *file = g_path_get_basename(replayed ? replayed : "");
+    g_autofree char *source = replayed ? g_strconcat("chosen from ", file, NULL)
+                                       : g_strdup("simulated from the true parameters below");
+    g_autofree char *title = workspace_title(self->workspace);
+    g_autofree char *page = report_page(report, &(Context){.title = title,
+                                                           .version = BOED_VERSION,
+                                                           .source = source,
+                                                           .truth = self->simulation.truth,
+                                                           .expected = self->trial.scores});
+    return archive_save_file(self->out, "report.html", page, error);
+}
+
+/* The report comes last, so that stopping it loses nothing else. Its runs are counted apart, and
+ * the run's own accounts are the same as without --out. */
+static bool save(const Run *self, json_t *reply, RunCounts *counts, const Warnings *warnings,
+                 GError **error) {
+    if (!archive_save_study(self->workspace, self->out, self->simulation.truth, error) ||
+        !save_json(self, reply, *counts, warnings, error) || !save_report(self, warnings, error)) {
+        return false;
+    }
+    counts->report = campaign_run_counts(self->workspace->campaign).model - counts->model;
+    json_object_set_new(reply, "report_runs", json_of_count(counts->report));
+    return save_json(self, reply, *counts, warnings, error);
 }
 
 static bool finish(const Run *self, GError **error) {
@@ -145,7 +178,7 @@ static bool finish(const Run *self, GError **error) {
         warnings_merge(warnings, of_whole, "With all the rows: ");
         counts.update += campaign_run_counts(self->replay->whole).update;
     }
-    if (self->out && !save(self, reply, counts, warnings, error)) {
+    if (self->out && !save(self, reply, &counts, warnings, error)) {
         return false;
     }
     if (wants_text(self->workspace)) {

@@ -1,46 +1,10 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/curve.h"
+#include "cli/next.h"
 #include "cli/summary.h"
 #include "loop/choice.h"
 #include "report/rounding.h"
-
-static void add_word(GString *command, const char *word) {
-    g_autofree char *quoted = shell_word(word);
-    g_string_append_printf(command, " %s", quoted);
-}
-
-/* Repeats the flags that decide which file the row goes to, and how it is checked. */
-static char *observe_command(const Workspace *workspace, const double *design, size_t member) {
-    Study *study = workspace->campaign->study;
-    g_autofree char *program = shell_program();
-    GString *command = g_string_new(program);
-    g_autofree char *path =
-        g_strconcat(workspace->study_path[0] == '-' ? "./" : "", workspace->study_path, NULL);
-    add_word(command, "observe");
-    add_word(command, path);
-    const Flag repeated[] = {FLAG_DATA, FLAG_PLUGIN_PATH, FLAG_MODEL, FLAG_SET};
-    for (size_t i = 0; i < G_N_ELEMENTS(repeated); i++) {
-        const char *const *value = arguments_values(workspace->arguments, repeated[i]);
-        for (; *value; value++) {
-            add_word(command, flag_name(repeated[i]));
-            add_word(command, *value);
-        }
-    }
-    if (workspace->runtime->model->uses_step) {
-        g_string_append_printf(command, " step=%zu",
-                               dataset_next_step(workspace->campaign->data) + member);
-    }
-    g_auto(GStrv) figures = design_figures(&study->space, design);
-    for (size_t i = 0; i < study->space.count + study->outputs.count; i++) {
-        const bool chosen = i < study->space.count;
-        g_autofree char *word = g_strconcat(chosen ? study->space.names[i]
-                                                   : study->outputs.names[i - study->space.count],
-                                            "=", chosen ? figures[i] : "VALUE", NULL);
-        add_word(command, word);
-    }
-    return g_string_free(command, FALSE);
-}
 
 static void print_experiment(Study *study, const GArray *batch, size_t member) {
     const Score *score = &g_array_index(batch, Score, member);
@@ -74,13 +38,10 @@ static void print_suggestion(const Workspace *workspace, const GArray *batch,
     print_curve(&study->space, (const void *)survey->data, survey->len / 2, first->design[0],
                 study->space.cost ? "Rough gain per cost of one experiment:"
                                   : "Rough gain of one experiment, in nats:");
-    if (workspace->study_path) {
-        print("\nWhen you have the result%s:\n", batch->len > 1 ? "s" : "");
-    }
-    for (size_t i = 0; workspace->study_path && i < batch->len; i++) {
-        g_autofree char *command =
-            observe_command(workspace, g_array_index(batch, Score, i).design, i);
-        print("  %s\n", command);
+    g_auto(GStrv) commands = observe_commands(workspace, batch);
+    if (commands) {
+        g_autofree char *lines = g_strjoinv("\n  ", commands);
+        print("\nWhen you have the result%s:\n  %s\n", batch->len > 1 ? "s" : "", lines);
     }
 }
 

@@ -26,9 +26,8 @@ void print_posterior(const Campaign *campaign, const double *truth) {
         layout_row(layout);
         layout_cell(layout, campaign->study->prior.names[p]);
         for (size_t i = 0; i + 1 < columns; i++) {
-            /* A skewed parameter's sd can dwarf its quantiles, which still need their digits. */
-            const double scale = i < 2 ? summary.sd : fmin(summary.sd, summary.q50 - summary.q05);
-            layout_cell(layout, figure_rounded(values[i], scale).text);
+            layout_cell(layout, i < 2 ? figure_rounded(values[i], summary.sd).text
+                                      : figure_quantile(&summary, values[i]).text);
         }
     }
     layout_print(layout);
@@ -40,15 +39,6 @@ void print_posterior(const Campaign *campaign, const double *truth) {
     }
 }
 
-char *about_targets(const Study *study) {
-    GString *text = g_string_new(NULL);
-    for (size_t i = 0; i < study->target_count; i++) {
-        g_string_append_printf(text, "%s%s", i ? ", " : " about ",
-                               study->prior.names[study->targets[i]]);
-    }
-    return g_string_free(text, FALSE);
-}
-
 static void print_run_counts(RunCounts counts) {
     print("\nModel runs: %zu", counts.model);
     if (counts.update > 0 && counts.update < counts.model) {
@@ -56,6 +46,9 @@ static void print_run_counts(RunCounts counts) {
     }
     if (counts.failed > 0) {
         print("; %zu failed", counts.failed);
+    }
+    if (counts.report > 0) {
+        print("; %zu more for the report", counts.report);
     }
     if (counts.reused > 0) {
         print("; %zu more came from the cache", counts.reused);

@@ -6,8 +6,6 @@
 
 /* A line for each parameter; with its true value, unless `truth` is NULL. */
 void print_posterior(const Campaign *campaign, const double *truth);
-/* "", or " about a, b" if the study has targets. */
-char *about_targets(const Study *study);
 
 /* Ends a command: `reply` with its accounts under --json, or else a line on the model runs; then
  * the warnings. */

@@ -24,6 +24,14 @@ char *workspace_sibling(const Workspace *self, const char *ending) {
     return g_strdup_printf("%.*s%s", (int)(end - self->study_path), self->study_path, ending);
 }
 
+char *workspace_title(const Workspace *self) {
+    if (!self->study_path) {
+        return g_strdup(self->runtime->model->first->plugin->common.name);
+    }
+    g_autofree char *path = workspace_sibling(self, "");
+    return g_path_get_basename(path);
+}
+
 static Document *read_example(const Workspace *self, GError **error) {
     const char *word = arguments_value(self->arguments, FLAG_MODEL);
     const char *command = self->arguments->command->name;

@@ -35,3 +35,5 @@ bool workspace_check_output(const Workspace *self, const char *path, const char 
                             GError **error);
 /* The study file's path with another ending. */
 char *workspace_sibling(const Workspace *self, const char *ending);
+/* The study file's name without its folder and ending; for an example, the model's. */
+char *workspace_title(const Workspace *self);

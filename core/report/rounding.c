@@ -35,6 +35,11 @@ Figure figure_rounded(double value, double uncertainty) {
     return to_place(value, (int)floor(log10(uncertainty)) - 1);
 }
 
+/* A skewed parameter's sd can dwarf its quantiles, which still need their digits. */
+Figure figure_quantile(const Summary *summary, double value) {
+    return figure_rounded(value, fmin(summary->sd, summary->q50 - summary->q05));
+}
+
 Figure figure_gain(const Score *score, double value) {
     const double error = fmax(score->lower_se, score->upper_se);
     const int place = error > 0 ? (int)floor(log10(error)) : -3;
@@ -101,6 +106,15 @@ char *design_text(Space *space, const double *design) {
     GString *text = g_string_new(NULL);
     for (size_t i = 0; i < space->count; i++) {
         g_string_append_printf(text, "%s%s = %s", i ? ", " : "", space->names[i], figures[i]);
+    }
+    return g_string_free(text, FALSE);
+}
+
+char *about_targets(const Study *study) {
+    GString *text = g_string_new(NULL);
+    for (size_t i = 0; i < study->target_count; i++) {
+        g_string_append_printf(text, "%s%s", i ? ", " : " about ",
+                               study->prior.names[study->targets[i]]);
     }
     return g_string_free(text, FALSE);
 }

@@ -1,8 +1,8 @@
 /* Numbers for people: no more digits than are known. */
 #pragma once
 
+#include "loop/ensemble.h"
 #include "loop/score.h"
-#include "study/space.h"
 
 typedef struct {
     char text[64];
@@ -10,6 +10,8 @@ typedef struct {
 
 /* `value`, to the place of the second digit of `uncertainty`. One that is not finite is "-". */
 Figure figure_rounded(double value, double uncertainty);
+/* A quantile of this distribution, or a value to set beside them. */
+Figure figure_quantile(const Summary *summary, double value);
 /* A gain, a bound or an error of this score, all to the same place. */
 Figure figure_gain(const Score *score, double value);
 /* "1.56 nats (bounds 1.55 ± 0.01 to 1.58 ± 0.01)" */
@@ -20,3 +22,5 @@ char *score_text(const Score *score);
 char **design_figures(Space *space, const double *design);
 /* "x = 0.25, y = 3" */
 char *design_text(Space *space, const double *design);
+/* "", or " about a, b" if the study has targets. */
+char *about_targets(const Study *study);

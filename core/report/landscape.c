@@ -1,0 +1,209 @@
+#include "report/landscape.h"
+
+#include "report/quadtree.h"
+#include "runtime/progress.h"
+
+#include <math.h>
+
+enum {
+    /* Model runs for a curve; and for a map, or all the slices together. */
+    CURVE_RUNS = 8192,
+    SPACE_RUNS = 16384,
+    CURVE_POINTS = 31,
+    SLICE_POINTS = 15,
+    MAP_POINTS = 256,
+    FEWEST_PARTICLES = 64
+};
+
+/* A power of two keeps prior particles balanced. */
+static size_t particles_for(const Campaign *campaign, size_t runs, size_t designs) {
+    const size_t share = MAX(runs / designs, FEWEST_PARTICLES);
+    return MIN((size_t)1 << (g_bit_storage(share) - 1), campaign->ensemble->count);
+}
+
+/* The estimator gets no runs of its own, and its doubts are not passed on: a picture shows them. */
+static bool add_score(Landscape *self, const double *design, GError **error) {
+    Campaign *campaign = self->campaign;
+    Space *space = &campaign->study->space;
+    Score score = {(double *)design, NAN, NAN, NAN, NAN, NAN, NULL, NULL, NAN, 0};
+    Query query = {.designs = design,
+                   .noise = campaign->posterior->measurements->data.noise,
+                   .ranking = space->count == 2};
+    if (space_allows(space, design)) {
+        if (!question_accept(campaign->runtime, query.noise, &query.min_particles, error)) {
+            return false;
+        }
+        query.particles = self->particles = MAX(self->particles, query.min_particles);
+        campaign->forecasts->runs_left = SIZE_MAX;
+        if (!forecasts_prepare(campaign->forecasts, design, 1, dataset_next_step(campaign->data),
+                               query.particles, error)) {
+            return false;
+        }
+        campaign->forecasts->runs_left = 0;
+        if (!question_ask(campaign, &query, &score, error) ||
+            (space->cost && !space_cost(space, design, &score.cost, error))) {
+            return false;
+        }
+    }
+    scores_add(self->scores, &score, space->count);
+    return true;
+}
+
+static bool add_scores(Landscape *self, const GArray *designs, GError **error) {
+    const size_t variables = self->campaign->study->space.count;
+    g_auto(Stage) stage = progress_begin("Mapping the gain");
+    for (size_t i = 0; i < designs->len; i += variables) {
+        progress_part(stage, &self->campaign->runtime->simulator->dispatch, i, designs->len);
+        if (!add_score(self, &g_array_index(designs, double, i), error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Evenly spread values of one variable, and the best design's own. */
+static void add_slice(const Landscape *self, size_t index, size_t points, GArray *designs) {
+    const Space *space = &self->campaign->study->space;
+    const Variable *variable = &space->variables[index];
+    const size_t levels = variable->levels;
+    const size_t count = levels ? MIN(levels, points) : points;
+    g_autofree double *values = g_new(double, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        values[i] = variable_value(
+            variable, levels ? ((double)spread_index(i, count, levels) + 0.5) / (double)levels
+                             : (double)i / (double)(count - 1));
+    }
+    values[count] = self->best[index];
+    sort_doubles(values, count + 1);
+    for (size_t i = 0; i <= count; i++) {
+        if (i == 0 || values[i] > values[i - 1]) {
+            g_array_append_vals(designs, self->best, (guint)space->count);
+            g_array_index(designs, double, designs->len - space->count + index) = values[i];
+        }
+    }
+}
+
+static bool score_slices(Landscape *self, GError **error) {
+    const size_t variables = self->campaign->study->space.count;
+    g_autoptr(GArray) designs = g_array_new(FALSE, FALSE, sizeof(double));
+    for (size_t i = 0; i < MIN(variables, MOST_SLICES); i++) {
+        add_slice(self, i, variables == 1 ? CURVE_POINTS : SLICE_POINTS, designs);
+        self->slice_ends[i] = designs->len / variables;
+    }
+    self->particles = particles_for(self->campaign, variables == 1 ? CURVE_RUNS : SPACE_RUNS,
+                                    designs->len / variables);
+    return add_scores(self, designs, error);
+}
+
+static bool height_at(void *landscape, const double point[2], double *height, GError **error) {
+    Landscape *self = landscape;
+    const Variable *variables = self->campaign->study->space.variables;
+    const double design[] = {variable_value(&variables[0], point[0]),
+                             variable_value(&variables[1], point[1])};
+    size_t index = 0;
+    while (index < self->scores->len && (landscape_score(self, index)->design[0] != design[0] ||
+                                         landscape_score(self, index)->design[1] != design[1])) {
+        index++;
+    }
+    if (index == self->scores->len && !add_score(self, design, error)) {
+        return false;
+    }
+    /* The root lets the slopes around a narrow peak have their share of the points. */
+    *height = cbrt(per_cost(landscape_score(self, index), landscape_score(self, index)->eig));
+    return true;
+}
+
+static bool score_map(Landscape *self, GError **error) {
+    const Variable *variables = self->campaign->study->space.variables;
+    const double designs = (double)variables[0].levels * (double)variables[1].levels;
+    const double peak[] = {variable_coordinate(&variables[0], self->best[0]),
+                           variable_coordinate(&variables[1], self->best[1])};
+    self->particles = particles_for(self->campaign, SPACE_RUNS,
+                                    designs > 0 ? (size_t)fmin(designs, MAP_POINTS) : MAP_POINTS);
+    g_auto(Stage) stage = progress_begin("Mapping the gain");
+    g_autoptr(Quadtree) tree = quadtree_new(height_at, self, peak);
+    bool done = add_score(self, self->best, error);
+    while (done && !quadtree_is_complete(tree) && self->scores->len + SPLIT_POINTS <= MAP_POINTS) {
+        progress_part(stage, tree, self->scores->len, MAP_POINTS);
+        done = quadtree_refine(tree, error);
+    }
+    return done;
+}
+
+static int by_first_value(const void *left, const void *right) {
+    const double a = *(const double *)left;
+    const double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+/* Up to `most` of the designs, which lie `stride` values apart, in order of their first value. */
+static GArray *thin_out(const double *listed, size_t count, size_t stride, size_t variables,
+                        size_t most) {
+    const size_t kept = MIN(count, most);
+    GArray *designs = g_array_new(FALSE, FALSE, sizeof(double));
+    if (count == 0) {
+        return designs;
+    }
+    g_autofree double *sorted = g_memdup2(listed, count * stride * sizeof(double));
+    qsort(sorted, count, stride * sizeof(double), by_first_value);
+    for (size_t i = 0; i < kept; i++) {
+        g_array_append_vals(designs, sorted + spread_index(i, kept, count) * stride,
+                            (guint)variables);
+    }
+    return designs;
+}
+
+static bool score_candidates(Landscape *self, GError **error) {
+    const Study *study = self->campaign->study;
+    const size_t variables = study->space.count;
+    g_autoptr(GArray) designs = thin_out(study->candidates, study->candidate_count, variables,
+                                         variables, variables == 1 ? MAP_POINTS / 4 : MAP_POINTS);
+    self->particles = particles_for(self->campaign, variables == 1 ? CURVE_RUNS : SPACE_RUNS,
+                                    designs->len / variables);
+    return add_scores(self, designs, error);
+}
+
+static bool score_searched(Landscape *self, const GArray *survey, GError **error) {
+    const Campaign *campaign = self->campaign;
+    const size_t variables = campaign->study->space.count;
+    g_autoptr(GArray) designs = thin_out((const void *)survey->data, survey->len / (variables + 1),
+                                         variables + 1, variables, MAP_POINTS);
+    self->particles = campaign->ensemble->count;
+    for (size_t i = 0; i < designs->len; i += variables) {
+        const size_t known =
+            forecasts_charged(campaign->forecasts, &g_array_index(designs, double, i),
+                              dataset_next_step(campaign->data));
+        self->particles = MIN(self->particles, known);
+    }
+    return add_scores(self, designs, error);
+}
+
+Landscape *landscape_new(Campaign *campaign, const double *best, const GArray *survey,
+                         GError **error) {
+    const Study *study = campaign->study;
+    g_autoptr(Landscape) self = g_new(Landscape, 1);
+    *self = (Landscape){.campaign = campaign, .best = best, .scores = scores_new()};
+    bool done = false;
+    if (study->budget > 0) {
+        self->kind = LANDSCAPE_SEARCHED;
+        done = score_searched(self, survey, error);
+    } else if (study->candidate_count > 0) {
+        self->kind = LANDSCAPE_CANDIDATES;
+        done = score_candidates(self, error);
+    } else if (study->space.count == 2) {
+        self->kind = LANDSCAPE_MAP;
+        done = score_map(self, error);
+    } else {
+        self->kind = LANDSCAPE_SLICES;
+        done = score_slices(self, error);
+    }
+    campaign->forecasts->runs_left = SIZE_MAX;
+    return done ? g_steal_pointer(&self) : NULL;
+}
+
+void landscape_free(Landscape *self) {
+    if (self) {
+        g_array_unref(self->scores);
+        g_free(self);
+    }
+}

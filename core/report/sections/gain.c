@@ -1,0 +1,251 @@
+#include "report/sections/sections.h"
+
+#include "report/plot/relief.h"
+#include "report/rounding.h"
+
+#include <math.h>
+
+enum { MAP_WIDTH = 470, MAP_HEIGHT = 400, MASK_CELLS = 200, MANY_ROWS = 150 };
+
+static const double RUG_HEIGHT = 0.035;
+
+/* What was drawn that needs a key. */
+typedef struct {
+    bool forbidden, fails;
+} Gaps;
+
+static const char *gain_name(const Study *study) {
+    return study->space.cost ? "gain per cost (nats)" : "expected gain (nats)";
+}
+
+static const Score *next_experiment(const Report *report, size_t member) {
+    return &g_array_index(report->batch, Score, member);
+}
+
+/* The measured designs that lie within the axes: with one variable, as short strokes. */
+static GArray *measured_marks(const Chart *chart, const Dataset *data, size_t variable,
+                              bool in_plane) {
+    GArray *marks = marks_new();
+    for (size_t i = 0; i < data->rows->len; i++) {
+        const double *design = dataset_row(data, i)->design + variable;
+        if (!axis_holds(&chart->x, design[0])) {
+            continue;
+        }
+        if (!in_plane) {
+            marks_add(marks, design[0], NAN, chart->y.low, axis_value(&chart->y, RUG_HEIGHT));
+        } else if (axis_holds(&chart->y, design[1])) {
+            marks_add_point(marks, design[0], design[1]);
+        }
+    }
+    return marks;
+}
+
+static double value_at(const Variable *variable, const Axis *axis, double position) {
+    const double value = CLAMP(axis_value(axis, position), variable->low, variable->high);
+    return variable_value(variable, axis->levels ? position : variable_coordinate(variable, value));
+}
+
+/* Shades where the constraint fails as `variables` of them, from `first`, leave the best design. */
+static bool draw_forbidden(const Chart *chart, const Landscape *landscape, size_t first,
+                           size_t variables) {
+    Space *space = &landscape->campaign->study->space;
+    const size_t cells[] = {MASK_CELLS, variables == 2 ? MASK_CELLS : 1};
+    g_autofree double *design = g_memdup2(landscape->best, space->count * sizeof(double));
+    g_autofree bool *forbidden = g_new(bool, cells[0] * cells[1]);
+    bool any = false;
+    for (size_t cell = 0; cell < cells[0] * cells[1]; cell++) {
+        const size_t place[] = {cell % cells[0], cell / cells[0]};
+        for (size_t i = 0; i < variables; i++) {
+            design[first + i] = value_at(&space->variables[first + i], i ? &chart->y : &chart->x,
+                                         ((double)place[i] + 0.5) / MASK_CELLS);
+        }
+        forbidden[cell] = !space_allows(space, design);
+        any |= forbidden[cell];
+    }
+    relief_draw_cells(chart, "forbidden", forbidden, cells[0], cells[1]);
+    return any;
+}
+
+static GArray *gain_marks(const Landscape *landscape, size_t variable, size_t first, size_t end) {
+    GArray *marks = marks_new();
+    for (size_t i = first; i < end; i++) {
+        const Score *score = landscape_score(landscape, i);
+        const double lower = score->lower - 2 * fmax(score->lower_se, 0);
+        const double upper = score->upper + 2 * fmax(score->upper_se, 0);
+        marks_add(marks, score->design[variable], per_cost(score, score->eig),
+                  per_cost(score, lower < 0 ? 0 : lower), per_cost(score, upper));
+    }
+    return marks;
+}
+
+/* A bound is drawn as a line too, for where the other is missing. */
+static void draw_gains(const Chart *chart, const GArray *marks, bool joined) {
+    if (!joined) {
+        draw_bars(chart, "bar", marks);
+        draw_dots(chart, "point", marks);
+        return;
+    }
+    draw_band(chart, "band", marks);
+    for (int upper = 0; upper < 2; upper++) {
+        g_autoptr(GArray) bound = marks_new();
+        for (size_t i = 0; i < marks->len; i++) {
+            const Mark *mark = &g_array_index(marks, Mark, i);
+            marks_add_point(bound, mark->x, upper ? mark->high : mark->low);
+        }
+        draw_line(chart, "bound", bound);
+    }
+    draw_line(chart, "line", marks);
+}
+
+static bool is_joined(const Landscape *landscape, size_t variable) {
+    const Study *study = landscape->campaign->study;
+    return !stands_apart(&study->space.variables[variable]) && study->candidate_count == 0 &&
+           (landscape->kind == LANDSCAPE_SLICES || study->space.count == 1);
+}
+
+static void draw_curves(GString *page, const Report *report, Gaps *gaps) {
+    const Landscape *landscape = report->landscape;
+    const Study *study = report->campaign->study;
+    const size_t count = MIN(study->space.count, MOST_SLICES);
+    const bool sliced = landscape->kind == LANDSCAPE_SLICES;
+    g_autoptr(GArray) all = gain_marks(landscape, 0, 0, landscape->scores->len);
+    Axis y = axis_new(gain_name(study), false);
+    marks_cover(all, &y);
+    axis_pad_from_zero(&y, 0.06);
+    for (size_t v = 0; v < count; v++) {
+        g_autoptr(GArray) marks =
+            gain_marks(landscape, v, sliced && v > 0 ? landscape->slice_ends[v - 1] : 0,
+                       sliced ? landscape->slice_ends[v] : all->len);
+        Axis x = axis_of_variable(&study->space, v);
+        axis_pad(&x, 0.015);
+        const Chart chart = chart_open(page, "gain", picture_size(count), x, y);
+        gaps->forbidden |= (sliced || count == 1) && draw_forbidden(&chart, landscape, v, 1);
+        draw_gains(&chart, marks, is_joined(landscape, v));
+        for (size_t i = 0; i < report->batch->len; i++) {
+            draw_upright(&chart, "next", next_experiment(report, i)->design[v]);
+        }
+        g_autoptr(GArray) rug = measured_marks(&chart, report->campaign->data, v, false);
+        draw_bars(&chart, "rug", rug);
+        chart_close(&chart);
+    }
+}
+
+static GArray *gain_sites(const Landscape *landscape, const Axis *x, const Axis *y, Gaps *gaps) {
+    GArray *sites = g_array_new(FALSE, FALSE, sizeof(Site));
+    for (size_t i = 0; i < landscape->scores->len; i++) {
+        const Score *score = landscape_score(landscape, i);
+        const Site site = {axis_position(x, score->design[0]), axis_position(y, score->design[1]),
+                           score->eig < 0 ? 0 : per_cost(score, score->eig)};
+        if (score->particles > 0) {
+            g_array_append_val(sites, site);
+            gaps->fails |= isnan(site.height) != 0;
+        }
+    }
+    return sites;
+}
+
+static void draw_map(GString *page, const Report *report, Gaps *gaps) {
+    const Study *study = report->campaign->study;
+    const bool filled = report->landscape->kind == LANDSCAPE_MAP;
+    Axis axes[] = {axis_of_variable(&study->space, 0), axis_of_variable(&study->space, 1)};
+    for (size_t i = 0; !filled && i < 2; i++) {
+        axis_pad(&axes[i], 0.03);
+    }
+    g_autoptr(GArray) sites = gain_sites(report->landscape, &axes[0], &axes[1], gaps);
+    const Palette palette = palette_new(gain_name(study), sites);
+    const double left = chart_margin(&axes[1], MAP_HEIGHT);
+    const Chart chart = {page, axes[0], axes[1], left, TOP_MARGIN, MAP_WIDTH, MAP_HEIGHT};
+    picture_open(page,
+                 (Size){left + MAP_WIDTH + PALETTE_ROOM, TOP_MARGIN + MAP_HEIGHT + BOTTOM_MARGIN},
+                 "A map of the expected gain");
+    chart_begin(&chart, "gain", LABEL_BOTH);
+    if (filled) {
+        relief_draw(&chart, &palette, sites, study->space.variables[0].levels,
+                    study->space.variables[1].levels);
+        gaps->forbidden = draw_forbidden(&chart, report->landscape, 0, 2);
+    } else {
+        relief_draw_sites(&chart, &palette, sites);
+    }
+    g_autoptr(GArray) measured = measured_marks(&chart, report->campaign->data, 0, true);
+    if (measured->len <= MANY_ROWS) {
+        draw_dots(&chart, "rim", measured);
+    }
+    draw_dots(&chart, measured->len <= MANY_ROWS ? "dot" : "crowd", measured);
+    for (size_t i = 0; i < report->batch->len; i++) {
+        const double *design = next_experiment(report, i)->design;
+        draw_spot(&chart, "spot", design[0], design[1], 5.5);
+    }
+    chart_end(&chart);
+    palette_draw(&palette, &chart);
+    picture_close(page);
+}
+
+static void write_keys(GString *page, const Report *report, Gaps gaps) {
+    const bool mapped = report->campaign->study->space.count == 2;
+    const bool joined = is_joined(report->landscape, 0);
+    if (!mapped) {
+        draw_key(page, joined ? KEY_LINE : KEY_DOT, joined ? "line" : "point", "estimate");
+        draw_key(page, joined ? KEY_AREA : KEY_STROKE, joined ? "band" : "bar",
+                 "bounds, widened by two standard errors");
+    }
+    draw_key(page, mapped ? KEY_DOT : KEY_LINE, mapped ? "choice" : "next", "next experiment");
+    if (report->campaign->data->rows->len > 0) {
+        draw_key(page, mapped ? KEY_DOT : KEY_STROKE, mapped ? "dot" : "rug", "measured");
+    }
+    if (gaps.forbidden) {
+        draw_key(page, KEY_AREA, "forbidden", "not allowed");
+    }
+    if (gaps.fails) {
+        draw_key(page, KEY_AREA, "fails", "the model mostly fails");
+    }
+}
+
+static void write_caption(GString *page, const Landscape *landscape) {
+    const Study *study = landscape->campaign->study;
+    const size_t variables = study->space.count;
+    g_autofree char *about = about_targets(study);
+    size_t scored = 0;
+    size_t failing = 0;
+    for (size_t i = 0; i < landscape->scores->len; i++) {
+        const Score *score = landscape_score(landscape, i);
+        scored += score->particles > 0;
+        failing += score->particles > 0 && isnan(score->eig);
+    }
+    markup(page,
+           "What one more experiment should teach%s, from %s design%s on %s particles each%s.",
+           about, count_text(scored).text, plural(scored), count_text(landscape->particles).text,
+           landscape->particles < study->particles ? ", so rougher than the gain given above" : "");
+    if (landscape->kind == LANDSCAPE_SEARCHED) {
+        markup(page, " To keep within the budget, these are designs that the search had tried.");
+    } else if (landscape->kind == LANDSCAPE_CANDIDATES) {
+        markup(page, " The study allows only its %s candidates.",
+               count_text(study->candidate_count).text);
+    }
+    if (variables > 2) {
+        markup(page, " In each panel the other variables %s.",
+               landscape->kind == LANDSCAPE_SLICES ? "are those of the next experiment"
+                                                   : "vary too");
+    }
+    if (variables > MOST_SLICES) {
+        markup(page, " The first %d of %zu variables are shown.", MOST_SLICES, variables);
+    }
+    if (failing > 0) {
+        markup(page, " The model mostly fails at %zu of the designs.", failing);
+    }
+}
+
+void write_gain(GString *page, const Report *report, const Context *context G_GNUC_UNUSED) {
+    Gaps gaps = {0};
+    markup(page, "<h2>Gain over the design space</h2>\n");
+    figure_open(page);
+    if (report->campaign->study->space.count == 2) {
+        draw_map(page, report, &gaps);
+    } else {
+        draw_curves(page, report, &gaps);
+    }
+    figure_keys(page);
+    write_keys(page, report, gaps);
+    figure_caption(page);
+    write_caption(page, report->landscape);
+    figure_close(page);
+}

@@ -1,0 +1,60 @@
+#include "report/sections/sections.h"
+
+#include "loop/choice.h"
+#include "report/rounding.h"
+
+static void write_experiment(GString *page, const Report *report, const Context *context,
+                             size_t member) {
+    Study *study = report->campaign->study;
+    const Score *score = &g_array_index(report->batch, Score, member);
+    g_autofree char *design = design_text(&study->space, score->design);
+    g_autofree char *gain = score_text(score);
+    g_autofree char *about = about_targets(study);
+    markup(page, "<p class=\"design\">%s</p>\n<p>Expected gain%s%s: %s.", design, about,
+           member ? ", with those above" : "", gain);
+    if (study->space.cost) {
+        markup(page, " Cost: %.4g.", score->cost);
+    }
+    if (context->commands) {
+        markup(page, " When you have the result:</p>\n<pre>%s</pre>\n", context->commands[member]);
+    } else {
+        markup(page, "</p>\n");
+    }
+}
+
+static void write_warnings(GString *page, const Warnings *warnings) {
+    if (warnings->messages->len == 0) {
+        return;
+    }
+    markup(page, "<div class=\"warnings\"><h2>Warning%s</h2><ul>\n",
+           plural(warnings->messages->len));
+    for (size_t i = 0; i < warnings->messages->len; i++) {
+        markup(page, "<li>%s</li>\n", (const char *)warnings->messages->pdata[i]);
+    }
+    markup(page, "</ul></div>\n");
+}
+
+void write_opening(GString *page, const Report *report, const Context *context) {
+    const Study *study = report->campaign->study;
+    const size_t rows = report->campaign->ensemble->rows;
+    markup(page, "<h1>%s</h1>\n<p class=\"quiet\">", context->title);
+    if (rows > 0) {
+        markup(page, "%s measurement%s %s.", count_text(rows).text, plural(rows), context->source);
+    } else {
+        markup(page, "No measurements yet.");
+    }
+    markup(page, "%s</p>\n<div class=\"advice\"><h2>Next experiment%s</h2>\n",
+           report->warnings->messages->len ? "" : " No warnings.",
+           report->batch->len > 1 ? "s, to run together" : "");
+    if (choice_should_stop(study, &g_array_index(report->batch, Score, 0))) {
+        markup(page,
+               "<p><b>You can stop:</b> even the best experiment should teach less than "
+               "stop_gain, %g nats.</p>\n",
+               study->stop_gain);
+    }
+    for (size_t i = 0; i < report->batch->len; i++) {
+        write_experiment(page, report, context, i);
+    }
+    markup(page, "</div>\n");
+    write_warnings(page, report->warnings);
+}
