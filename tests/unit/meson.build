@@ -7,6 +7,7 @@ unit_tests = {
   'pool': runtime,
   'prior': study,
   'random': runtime,
+  'rivals': estimation,
   'rounding': report,
   'special': study,
   'sobol': numerics,
