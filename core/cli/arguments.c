@@ -203,7 +203,7 @@ void print_command_help(const Command *command) {
         print_flag(own->flag, own->value, own->help);
     }
     for (int flag = 0; flag < FLAG_COUNT; flag++) {
-        if (FLAGS[flag].help && takes(command, flag)) {
+        if (FLAGS[flag].help && takes(command, flag) && !((command->idle_flags >> flag) & 1)) {
             print_flag((Flag)flag, FLAGS[flag].value, FLAGS[flag].help);
         }
     }

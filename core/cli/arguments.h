@@ -45,6 +45,7 @@ typedef enum {
 /* What every command takes, and what every command that runs a study takes. */
 #define BASIC_FLAGS (FLAG(JSON) | FLAG(QUIET) | FLAG(HELP) | FLAG(VERSION))
 #define STUDY_FLAGS (FLAG(STEPS) - 1)
+#define CHOOSING_FLAGS (FLAG(ESTIMATOR) | FLAG(OPTIMIZER) | FLAG(BUDGET) | FLAG(TARGET))
 
 typedef struct Arguments Arguments;
 
@@ -61,6 +62,9 @@ typedef struct {
     const char *summary;
     const char *details; /* Paragraphs for its own help, ending with an example. */
     uint64_t shared_flags;
+    /* Those of them that change nothing here. They are taken, so that a script can give every
+     * command the same flags, but help leaves them out. */
+    uint64_t idle_flags;
     const OwnFlag *own_flags;
     size_t most_operands;
     /* Returns false with an error; or with none, to exit 1 having said why. */

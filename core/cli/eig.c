@@ -171,6 +171,7 @@ const Command EIG_COMMAND = {
                "the study's candidates, or a small grid. A budget covers all the designs.\n\n"
                "Example: boed eig enzyme.ini --at conc=0.1 --at conc=1",
     .shared_flags = STUDY_FLAGS,
+    .idle_flags = FLAG(OPTIMIZER),
     .own_flags = (const OwnFlag[]){{FLAG_AT, "NAME=VALUE[,...]", "Score this design; repeatable"},
                                    {FLAG_GRID, "N", "Score a grid with N points a variable"},
                                    {0}},

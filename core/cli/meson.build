@@ -9,6 +9,7 @@ cli_sources = files(
   'layout.c',
   'main.c',
   'meter.c',
+  'misnamed.c',
   'new.c',
   'next.c',
   'observe.c',

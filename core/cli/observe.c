@@ -73,5 +73,7 @@ const Command OBSERVE_COMMAND = {
                "Give every design variable, and the outputs that you measured. No model runs.\n\n"
                "Example: boed observe enzyme.ini conc=0.25 rate=159",
     .shared_flags = STUDY_FLAGS,
+    .idle_flags = CHOOSING_FLAGS | FLAG(SAMPLER) | FLAG(EXECUTOR) | FLAG(PARTICLES) | FLAG(SEED) |
+                  FLAG(THREADS) | FLAG(NO_CACHE),
     .most_operands = SIZE_MAX,
     .run = run};

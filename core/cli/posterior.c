@@ -40,6 +40,7 @@ const Command POSTERIOR_COMMAND = {
     .details = "Prints each parameter's mean, sd and quantiles, and the log evidence.\n\n"
                "Example: boed posterior enzyme.ini --samples particles.csv",
     .shared_flags = STUDY_FLAGS,
+    .idle_flags = CHOOSING_FLAGS,
     .own_flags = (const OwnFlag[]){{FLAG_SAMPLES, "FILE", "Write the particles as CSV"}, {0}},
     .most_operands = 1,
     .run = run};

@@ -56,9 +56,10 @@ static bool announce(const Trial *trial, size_t first, GError **error) {
     for (size_t i = first; wants_text(self->workspace) && i < trial->scores->len; i++) {
         print_experiment(self, i, i > first);
     }
-    print_flush();
-    return !self->out ||
-           archive_save_study(self->workspace, self->out, self->simulation.truth, error);
+    /* With no reader left and nothing to save, further runs would be wasted. */
+    const bool heard = print_flush();
+    return self->out ? archive_save_study(self->workspace, self->out, self->simulation.truth, error)
+                     : heard;
 }
 
 static void print_replay_answer(const Replay *replay) {
@@ -237,6 +238,7 @@ const Command RUN_COMMAND = {
                "[truth] and learns from it. The study's data file is never read or written.\n\n"
                "Example: boed run enzyme.ini --steps 8 --out rehearsal",
     .shared_flags = STUDY_FLAGS,
+    .idle_flags = FLAG(DATA) | FLAG(NO_CACHE),
     .own_flags =
         (const OwnFlag[]){
             {FLAG_STEPS, "N", "How many experiments (default: 5; in a replay, enough)"},

@@ -1,6 +1,7 @@
 #include "cli/workspace.h"
 
 #include "cli/console.h"
+#include "cli/misnamed.h"
 #include "runtime/pool.h"
 
 #include <errno.h>
@@ -135,7 +136,7 @@ Study *workspace_read_study(Workspace *self, const Arguments *arguments, const c
     self->arguments = arguments;
     self->study_path = path;
     self->registry = registry_new(arguments_values(arguments, FLAG_PLUGIN_PATH), error);
-    if (!self->registry) {
+    if (!self->registry || (path && !check_study_path(path, error))) {
         return NULL;
     }
     g_autofree char *folder = path ? g_path_get_dirname(path) : g_strdup(".");

@@ -189,6 +189,8 @@ def test_the_bounds_cover_over_many_seeds(observed):
         weights = stats.norm.pdf(observed, theta * math.exp(-0.2), 0.01)
     exact = by_quadrature(cubic_table(theta), weights)
     found = [score(f"eig cubic.ini --at d=1 --particles 256 --seed {seed}") for seed in range(40)]
-    held = [f["lower"] - 2 * f["lower_se"] <= exact <= f["upper"] + 2 * f["upper_se"] for f in found]
+    held = [
+        f["lower"] - 2 * f["lower_se"] <= exact <= f["upper"] + 2 * f["upper_se"] for f in found
+    ]
     assert held.count(False) < 8
     assert np.mean([f["eig"] for f in found]) == pytest.approx(exact, abs=0.02)

@@ -80,7 +80,7 @@ def test_a_wrong_setting_is_named(setting, words):
 
 
 def test_a_file_that_is_no_study_is_refused_at_once():
-    refused("posterior absent.ini", naming=["absent.ini", "No such file"])
+    refused("posterior absent.ini", naming=["absent.ini", "no such study file"])
     refused("posterior", write("empty.ini", ""), naming=["[parameters]"])
     refused("posterior", write("long.ini", "\n" * 20001), naming=["limit"])
     refused("posterior /dev/zero", naming=["limit"])

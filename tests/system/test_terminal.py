@@ -27,12 +27,14 @@ def test_every_listed_command_has_help():
 @pytest.mark.parametrize(
     ("words", "naming"),
     [
-        ("", "suggest"),
+        ("", "commands"),
         ("sugest enzyme.ini", "suggest"),
         ("enzyme.ini", "boed suggest enzyme.ini"),
         ("suggest", "study file"),
         ("suggest absent.ini", "absent.ini"),
         ("suggest .", "folder"),
+        ("suggest enzyme", "enzyme.ini"),
+        ("suggest enzyme.csv", "enzyme.ini"),
         ("suggest enzyme.ini --partciles 5", "--particles"),
         ("suggest enzyme.ini --seed", "needs a value"),
         ("suggest enzyme.ini --threads 0", "--threads"),

@@ -89,7 +89,7 @@ static void test_case(const void *data) {
     const size_t outputs = test->outputs;
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
     g_autofree boed_prediction *predictions = g_new(boed_prediction, test->count * outputs);
-    g_autofree double *observed = g_new(double, test->count * outputs * DRAWS);
+    g_autofree double *observed = g_new(double, test->count *outputs *DRAWS);
     const Spread spreads[MOST_OUTPUTS] = {{.noise = 1e-7}, {.noise = 3}, {.noise = 1e9}};
     for (size_t i = 0; i < test->count * outputs; i++) {
         const double unit = spreads[i % outputs].noise;
