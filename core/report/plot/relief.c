@@ -119,6 +119,19 @@ static void interpolate(Raster *self, const Palette *palette, const GArray *site
     }
 }
 
+/* Takes the cells' own steps out of the contours, along rows (stride 1) or columns. */
+static void soften(Raster *self, size_t stride) {
+    const size_t cells = (size_t)RESOLUTION * RESOLUTION;
+    g_autofree double *before = g_memdup2(self->heights, cells * sizeof(double));
+    for (size_t cell = 0; cell < cells; cell++) {
+        const size_t place = cell / stride % RESOLUTION;
+        if (place > 0 && place + 1 < RESOLUTION) {
+            self->heights[cell] =
+                (before[cell - stride] + before[cell] + before[cell + stride]) / 3;
+        }
+    }
+}
+
 static void trace_point(const Chart *chart, bool first, double x, double y) {
     g_string_append_printf(chart->page, "%c%.1f %.1f", first ? 'M' : 'L', chart_across(chart, x),
                            chart_up(chart, y));
@@ -195,11 +208,15 @@ void relief_draw(const Chart *chart, const Palette *palette, const GArray *sites
     g_autofree double *heights = g_new0(double, cells);
     g_autofree bool *holes = g_new(bool, cells);
     Raster raster = {cells_along(columns), cells_along(rows), heights, holes};
+    const bool smooth = cells == RESOLUTION * RESOLUTION;
     interpolate(&raster, palette, sites);
+    if (smooth) {
+        soften(&raster, 1);
+        soften(&raster, RESOLUTION);
+    }
     for (size_t step = 0; step < palette->count; step++) {
         markup(chart->page, "<path class=\"step\" fill=\"#%06x\" d=\"", colour_of(palette, step));
-        trace_above(chart, &raster, cells == RESOLUTION * RESOLUTION,
-                    step ? (double)step : -INFINITY);
+        trace_above(chart, &raster, smooth, step ? (double)step : -INFINITY);
         markup(chart->page, "\"/>\n");
     }
     relief_draw_cells(chart, "fails", holes, raster.columns, raster.rows);

@@ -145,7 +145,7 @@ static Ticks logarithmic_ticks(const Side *side) {
     for (int stride = 1; !have_room(&ticks, side); stride = (int)round_step(1.5 * stride)) {
         ticks = decade_ticks(side, "1", stride);
     }
-    g_strlcat(ticks.note, " (log scale)", sizeof ticks.note);
+    g_strlcat(ticks.note, ", log scale", sizeof ticks.note);
     return ticks;
 }
 

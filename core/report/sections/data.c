@@ -2,10 +2,13 @@
 
 #include <math.h>
 
-enum { RESIDUAL_HEIGHT = 72, CHART_GAP = 10, MANY_ROWS = 150, MOST_ROWS_APART = 60 };
+enum { RESIDUAL_HEIGHT = 88, CHART_GAP = 10, MANY_ROWS = 150, MOST_ROWS_APART = 60 };
 
 /* Nine residuals in ten should lie within this, as nine measurements in ten do in their band. */
 static const double USUAL_RESIDUAL = 1.645;
+
+/* A straight band across more of the axis than this would be a guess. */
+static const double LONGEST_LEAP = 0.25;
 
 /* What runs along the foot of the charts. */
 typedef enum { BY_DESIGN, BY_ROW, BY_PREDICTION } Arrangement;
@@ -77,10 +80,10 @@ static Axis row_axis(const Report *report, size_t output) {
 }
 
 static void add_interval(GArray *marks, double x, Interval interval, bool apart) {
-    marks_add(marks, x, interval.middle, interval.low, interval.high);
     if (apart) {
         marks_add_break(marks);
     }
+    marks_add(marks, x, interval.middle, interval.low, interval.high);
 }
 
 static Panel panel_new(const Report *report, size_t output) {
@@ -94,10 +97,13 @@ static Panel panel_new(const Report *report, size_t output) {
         marks_new(),
         marks_new(),
         marks_new()};
-    const bool apart = !fit->is_curve || stands_apart(study->space.variables);
     for (size_t i = 0; i < fit->outlooks->len; i++) {
         const Outlook *outlook = fit_outlook(fit, i);
         const double x = fit->is_curve ? outlook->along : place_of_row(report, i, output);
+        const double leap =
+            i ? axis_position(&self.x, x) - axis_position(&self.x, outlook[-1].along) : 0;
+        const bool apart =
+            !fit->is_curve || stands_apart(study->space.variables) || leap > LONGEST_LEAP;
         add_interval(self.model, x, outlook->model[output], apart);
         add_interval(self.measurement, x, outlook->measurement[output], apart);
     }

@@ -15,10 +15,10 @@ static void write_experiment(GString *page, const Report *report, const Context 
     if (study->space.cost) {
         markup(page, " Cost: %.4g.", score->cost);
     }
+    markup(page, "</p>\n");
     if (context->commands) {
-        markup(page, " When you have the result:</p>\n<pre>%s</pre>\n", context->commands[member]);
-    } else {
-        markup(page, "</p>\n");
+        markup(page, "<p>When you have the result:</p>\n<pre>%s</pre>\n",
+               context->commands[member]);
     }
 }
 
