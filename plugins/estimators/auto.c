@@ -2,9 +2,10 @@
 #include "pairs/contrast.h"
 #include "shared/gaussian_fit.h"
 
-/* Contrast isolations. Below the first its lower bound is the best estimate there is; above the
+/* Contrast isolations. Below the first its lower bound ranks designs well; above the
  * second it says little more than that the gain is large. */
 static const double SOME_ISOLATION = 0.25, FULL_ISOLATION = 0.75;
+static const double FIT_ERROR = 0.05;
 /* Runs are spent only on a gap of so many tolerances. */
 static const double WORTH_RUNS = 5;
 enum { FEWEST_FOR_MIXTURE = 64 };
@@ -20,11 +21,13 @@ static const boed_option options[] = {
      .help = "The most further model runs, for each particle, to spend on bounds far apart"},
     {0}};
 
-/* From 0 to 1: how far to pass from the contrastive lower bound to a fitted estimate. It has no
- * jump for a search to catch on. */
+/* Rises from 0 to 1 with no jump for a search to catch on. */
+static double ramp(double value, double start, double end) {
+    return fmin(fmax((value - start) / (end - start), 0), 1);
+}
+
 static double saturation(const Contrast *contrast) {
-    const double share = (contrast->isolation - SOME_ISOLATION) / (FULL_ISOLATION - SOME_ISOLATION);
-    return fmin(fmax(share, 0), 1);
+    return ramp(contrast->isolation, SOME_ISOLATION, FULL_ISOLATION);
 }
 
 static boed_status rank(const boed_question *question, const Contrast *contrast,
@@ -49,7 +52,8 @@ static boed_status spend_runs(const boed_question *question, boed_score *score) 
     char runs[32];
     (void)snprintf(runs, sizeof(runs), "%.0f",
                    floor(host->number(host, "runs") * (double)question->count));
-    const char *const settings[] = {"runs", runs, "start", "nearest", "importance", "4", NULL};
+    const char *const settings[] = {"runs", runs,         "start", "nearest", "slice",
+                                    "true", "importance", "4",     NULL};
     return consult(question, "laplace", settings, score, NULL);
 }
 
@@ -63,22 +67,24 @@ static boed_status tighten(const boed_question *question, const Contrast *contra
     if (status == BOED_OK && !is_tight(score, tolerance)) {
         status = consult(question, "mixture", NULL, score, NULL);
     }
-    /* With fewer outputs than parameters a sharp posterior is a ridge, which no mode describes. */
-    if (status == BOED_OK && !is_tight(score, WORTH_RUNS * tolerance) && saturation(contrast) > 0 &&
-        question->noise->outputs >= question->parameters) {
+    if (status == BOED_OK && !is_tight(score, WORTH_RUNS * tolerance) && saturation(contrast) > 0) {
         status = spend_runs(question, score);
     }
     return status;
 }
 
+/* The contrastive lower bound is the sharpest estimate, and falls short only on measurements that
+ * isolate their particle. A fitted estimate errs by a few hundredths, so only more is heeded. */
 static double best_estimate(const boed_question *question, const Contrast *contrast,
                             const boed_score *score) {
     /* Of a few outputs that fill their space, the density fits closely, and so the upper bound. */
     const size_t outputs = question->noise->outputs;
     const bool upper_is_close = outputs <= 3 && outputs <= question->parameters;
     const double fitted = upper_is_close ? score->upper : (score->lower + score->upper) / 2;
-    const double plain = within_bounds(score, contrast->lower.value);
-    return isnan(fitted) ? plain : plain + fmin(2 * saturation(contrast), 1) * (fitted - plain);
+    const double shortfall = fmax(fitted - contrast->lower.value, 0);
+    const double plausible = 2 * contrast->isolation / fmax(1 - contrast->isolation, 1e-9);
+    return within_bounds(score, contrast->lower.value + ramp(shortfall, FIT_ERROR, 3 * FIT_ERROR) *
+                                                            fmin(shortfall, plausible));
 }
 
 static boed_status estimate(void *self, const boed_question *question, boed_score *score) {

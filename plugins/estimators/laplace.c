@@ -29,6 +29,10 @@ static const boed_option options[] = {
      .fallback = "gaussian",
      .choices = "gaussian|nearest",
      .help = "Start each search at the Gaussian fit's mean, or at the likeliest other particle"},
+    {.name = "slice",
+     .type = BOED_FLAG,
+     .fallback = "false",
+     .help = "With fewer outputs than parameters, search only across the posterior's ridge"},
     {.name = "importance",
      .type = BOED_INTEGER,
      .fallback = "0",
@@ -42,6 +46,8 @@ typedef struct {
     GaussianFit fit;
     size_t runs_left, steps, importance;
     bool from_nearest;
+    size_t searched;           /* The dimensions of a search, */
+    const double *axes[FOLDS]; /* and where these are not all, their directions. */
 
     size_t first, count; /* The particles of the present group. */
     Newton searches[GROUP];
@@ -73,16 +79,19 @@ static boed_status run_batch(Laplace *laplace, size_t runs) {
     return status;
 }
 
-/* The search must not see the particle itself, or the bound would not hold. */
+/* The search must not see where in its slice the particle lies, or the bound would not hold. */
 static void start_search(Laplace *laplace, Newton *search, size_t particle) {
     const boed_question *question = laplace->question;
     const boed_noise *noise = question->noise;
     Regression *regression = regression_of(laplace, particle);
-    search->prior = &regression->latents;
+    search->slice.prior = &regression->latents;
+    search->slice.axes = laplace->axes[fold_of(particle, question->count)];
+    slice_through(&search->slice, question->latents + particle * question->parameters);
     search->observed = observed_of(laplace, particle);
     newton_start(search, laplace->steps);
     if (!laplace->from_nearest) {
-        regression_condition(regression, search->observed, search->point);
+        regression_condition(regression, search->observed, laplace->scratch);
+        slice_project(&search->slice, laplace->scratch, search->point);
         return;
     }
     const boed_prediction *predictions = laplace->fit.trials.predictions;
@@ -92,9 +101,12 @@ static void start_search(Laplace *laplace, Newton *search, size_t particle) {
     for (size_t i = 0; i < question->count; i++) {
         nearest = i != particle && fits[i] > fits[nearest] ? i : nearest;
     }
-    gaussian_whiten(search->prior, question->latents + nearest * question->parameters,
-                    search->point);
-    newton_receive(search, predictions + nearest * noise->outputs);
+    gaussian_whiten(search->slice.prior, question->latents + nearest * question->parameters,
+                    laplace->scratch);
+    slice_project(&search->slice, laplace->scratch, search->point);
+    if (!search->slice.axes) { /* It starts at a run already made. */
+        newton_receive(search, predictions + nearest * noise->outputs);
+    }
 }
 
 static void receive(void *context, size_t index, size_t worker) {
@@ -163,7 +175,7 @@ static boed_status sample_modes(Laplace *laplace) {
                               weights);
         for (size_t r = 0; r < made; r++) {
             const double *latent = laplace->latents + (laplace->offsets[i] + r) * size;
-            weights[r] += gaussian_log_density(search->prior, latent, weights + draws) -
+            weights[r] += gaussian_log_density(search->slice.prior, latent, weights + draws) -
                           newton_log_density(search, latent);
         }
         laplace->uppers[laplace->first + i] = log_sum_exp(weights, made) - log((double)draws);
@@ -210,7 +222,7 @@ static boed_status score_group(Laplace *laplace) {
 static boed_status score_particles(Laplace *laplace) {
     const boed_question *question = laplace->question;
     const size_t allowed = laplace->runs_left;
-    double cost = 6 * ((double)question->parameters + 1) + (double)laplace->importance;
+    double cost = 6 * ((double)laplace->searched + 1) + (double)laplace->importance;
     while (laplace->first < question->count) {
         const double affordable = fmin((double)laplace->runs_left / cost, GROUP);
         laplace->count = (size_t)fmin(affordable, (double)(question->count - laplace->first));
@@ -223,7 +235,7 @@ static boed_status score_particles(Laplace *laplace) {
         }
         laplace->first += laplace->count;
         cost = 1.5 * (double)(allowed - laplace->runs_left) / (double)laplace->first +
-               (double)(question->parameters + laplace->importance);
+               (double)(laplace->searched + laplace->importance);
         question->host->progress(question->host, (double)laplace->first / (double)question->count);
     }
     return BOED_OK;
@@ -249,6 +261,10 @@ static bool allocate(Laplace *laplace, Pool *pool) {
     for (size_t i = 0; i < GROUP; i++) {
         newton_init(&laplace->searches[i], pool, question->noise, size);
         laplace->searches[i].correlation = correlation;
+        laplace->searches[i].slice.dimensions = laplace->searched;
+    }
+    for (size_t i = 0; laplace->searched < size && i < FOLDS; i++) {
+        laplace->axes[i] = slice_axes(&laplace->fit.folds[i], pool);
     }
     laplace->latents = pool_doubles(pool, batch * size);
     laplace->predictions =
@@ -269,7 +285,11 @@ static boed_status refine(Laplace *laplace, Pool *pool, boed_score *score) {
     }
     laplace->steps = (size_t)host->number(host, "steps");
     laplace->from_nearest = host->number(host, "start") == START_NEAREST;
-    laplace->importance = question->from_prior ? (size_t)host->number(host, "importance") : 0;
+    const bool sliced =
+        host->number(host, "slice") != 0 && question->noise->outputs < question->parameters;
+    laplace->searched = sliced ? question->noise->outputs : question->parameters;
+    laplace->importance =
+        question->from_prior && !sliced ? (size_t)host->number(host, "importance") : 0;
     const boed_status status = allocate(laplace, pool) ? score_particles(laplace) : BOED_OK;
     if (status != BOED_OK || laplace->first < FEWEST_SEARCHES) {
         return status;

@@ -31,6 +31,7 @@ estimation = declare_dependency(
       'shared/newton.c',
       'shared/outputs.c',
       'shared/regression.c',
+      'shared/slice.c',
       'shared/trials.c',
       'shared/view.c',
       'shared/work.c',

@@ -123,6 +123,15 @@ def test_a_sharp_gain_on_a_curved_surface():
     assert reply["model_runs"] <= 3.5 * 512
 
 
+def test_a_sharp_gain_on_a_curved_ridge():
+    """y is lognormal, and with noise this small the gain is its entropy less that of the noise."""
+    own = study("y = exp(0.3 * a + 0.4 * b)", "normal(1e-4)", "abc")
+    reply = boed("eig --at p=1 --particles 512", own)
+    holds(reply["experiments"][0], math.log(0.5 / 1e-4), 0.25)
+    assert reply["experiments"][0]["eig"] == pytest.approx(math.log(0.5 / 1e-4), abs=0.05)
+    assert not reply["warnings"]
+
+
 def test_a_tiny_gain_keeps_its_digits():
     found = score("eig --at p=1", study("y = u / 100", "normal(1)"))
     assert found["eig"] == pytest.approx(math.log(1 + 1e-4) / 2, rel=0.05)

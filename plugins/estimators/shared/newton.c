@@ -13,14 +13,15 @@ static const double LEAST_SPACING = 1e-8;
 static const double LEAST_DAMPING = 1e-3;
 
 bool newton_init(Newton *newton, Pool *pool, const boed_noise *noise, size_t parameters) {
-    *newton =
-        (Newton){.noise = noise,
-                 .point = pool_doubles(pool, parameters),
-                 .predictions = pool_take(pool, noise->outputs, sizeof(boed_prediction)),
-                 .step = pool_doubles(pool, parameters),
-                 .spacings = pool_doubles(pool, parameters),
-                 .precision = pool_doubles(pool, parameters * parameters),
-                 .scratch = pool_doubles(pool, (parameters + 2) * 2 * noise->outputs + parameters)};
+    *newton = (Newton){
+        .noise = noise,
+        .slice = {.dimensions = parameters, .origin = pool_doubles(pool, parameters)},
+        .point = pool_doubles(pool, parameters),
+        .predictions = pool_take(pool, noise->outputs, sizeof(boed_prediction)),
+        .step = pool_doubles(pool, parameters),
+        .spacings = pool_doubles(pool, parameters),
+        .precision = pool_doubles(pool, parameters * parameters),
+        .scratch = pool_doubles(pool, (parameters + 2) * 2 * noise->outputs + 2 * parameters)};
     return !pool->failed;
 }
 
@@ -30,7 +31,7 @@ void newton_start(Newton *newton, size_t steps) {
     newton->log_posterior = -INFINITY;
     newton->damping = 0;
     newton->has_precision = false;
-    for (size_t p = 0; p < newton->prior->dimensions; p++) {
+    for (size_t p = 0; p < newton->slice.dimensions; p++) {
         newton->step[p] = 0;
         newton->spacings[p] = WIDEST_SPACING;
     }
@@ -40,26 +41,26 @@ size_t newton_needs(const Newton *newton) {
     if (newton->stage == NEWTON_DONE) {
         return 0;
     }
-    return newton->stage == NEWTON_TRYING ? 1 : newton->prior->dimensions;
+    return newton->stage == NEWTON_TRYING ? 1 : newton->slice.dimensions;
 }
 
 void newton_request(const Newton *newton, double *latents) {
-    const size_t size = newton->prior->dimensions;
+    const size_t size = newton->slice.dimensions;
     for (size_t i = 0; i < newton_needs(newton); i++) {
-        double *latent = latents + i * size;
-        memcpy(latent, newton->point, size * sizeof(double));
+        double *point = newton->scratch;
+        memcpy(point, newton->point, size * sizeof(double));
         if (newton->stage == NEWTON_TRYING) {
-            add_scaled(latent, newton->damping, newton->step, size);
+            add_scaled(point, newton->damping, newton->step, size);
         } else {
-            latent[i] += newton->spacings[i];
+            point[i] += newton->spacings[i];
         }
-        gaussian_colour(newton->prior, latent);
+        slice_latent(&newton->slice, point, latents + i * newton->slice.prior->dimensions);
     }
 }
 
 static void judge_trial(Newton *newton, const boed_prediction *predictions) {
     const boed_noise *noise = newton->noise;
-    const size_t size = newton->prior->dimensions;
+    const size_t size = newton->slice.dimensions;
     double *tried = newton->scratch;
     memcpy(tried, newton->point, size * sizeof(double));
     add_scaled(tried, newton->damping, newton->step, size);
@@ -133,7 +134,7 @@ static void find_slopes(const Newton *newton, const boed_prediction *moved, doub
 }
 
 static void plan_step(Newton *newton, const boed_prediction *moved) {
-    const size_t size = newton->prior->dimensions;
+    const size_t size = newton->slice.dimensions;
     const size_t width = 2 * newton->noise->outputs;
     double *residuals = newton->scratch;
     double *weights = residuals + width;
@@ -173,17 +174,19 @@ void newton_receive(Newton *newton, const boed_prediction *predictions) {
 }
 
 double newton_log_density(const Newton *newton, const double *latent) {
-    const size_t size = newton->prior->dimensions;
+    const size_t size = newton->slice.dimensions;
     double *offset = newton->scratch;
-    gaussian_whiten(newton->prior, latent, offset);
+    gaussian_whiten(newton->slice.prior, latent, offset + size);
+    slice_project(&newton->slice, offset + size, offset);
     add_scaled(offset, -1, newton->point, size);
-    return newton->prior->log_peak + log_determinant(newton->precision, size) -
+    return slice_log_peak(&newton->slice) + log_determinant(newton->precision, size) -
            0.5 * squared_length(newton->precision, size, offset);
 }
 
 void newton_draw(const Newton *newton, double *normals) {
-    const size_t size = newton->prior->dimensions;
-    solve_lower_transposed(newton->precision, size, normals);
-    add_scaled(normals, 1, newton->point, size);
-    gaussian_colour(newton->prior, normals);
+    const size_t size = newton->slice.dimensions;
+    double *point = memcpy(newton->scratch, normals, size * sizeof(double));
+    solve_lower_transposed(newton->precision, size, point);
+    add_scaled(point, 1, newton->point, size);
+    slice_latent(&newton->slice, point, normals);
 }

@@ -4,16 +4,15 @@
 #ifndef BOED_ESTIMATORS_NEWTON_H
 #define BOED_ESTIMATORS_NEWTON_H
 
-#include "common/gaussian.h"
-#include "outputs.h"
+#include "slice.h"
 
 typedef enum { NEWTON_TRYING, NEWTON_DIFFERENCING, NEWTON_DONE } NewtonStage;
 
-/* All points are in the coordinates that make `prior` standard. */
+/* All points are in the coordinates of `slice`, which the search never leaves. */
 typedef struct {
     const boed_noise *noise;
     const double *correlation; /* Its factor, or NULL. */
-    const Gaussian *prior;
+    Slice slice;
     const double *observed;
 
     NewtonStage stage;
@@ -38,8 +37,8 @@ size_t newton_needs(const Newton *newton);
 void newton_request(const Newton *newton, double *latents);
 void newton_receive(Newton *newton, const boed_prediction *predictions);
 
-/* Once `has_precision`: the log density of a latent under the Gaussian at the mode, and a latent
- * drawn from it, in place of standard normal numbers. */
+/* Once `has_precision`: the log density of a latent in the slice, under the Gaussian at the mode
+ * along it and the prior across it; and a latent drawn there from standard normal numbers. */
 double newton_log_density(const Newton *newton, const double *latent);
 void newton_draw(const Newton *newton, double *normals);
 
