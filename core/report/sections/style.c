@@ -33,7 +33,8 @@ static const char LAYOUT[] =
     ".keys{display:flex;flex-wrap:wrap;gap:0 16px;color:#1a1a1a;margin-bottom:3px}\n"
     ".keys svg{margin-right:5px;vertical-align:-1px}\n"
     "@page{margin:16mm}\n"
-    "@media print{body{width:760px;margin:0 auto;padding:0;zoom:.88}}\n";
+    "@media print{body{width:760px;margin:0 auto;padding:0;zoom:.8}#origin "
+    "table{break-inside:avoid}}\n";
 
 /* Okabe and Ito's blue and vermilion, and greys. Marks also differ in shape or dashes. */
 static const char MARKS[] =
