@@ -23,12 +23,6 @@ void dialogue_init(Dialogue *self, const boed_setup *setup) {
 }
 
 void dialogue_clear(Dialogue *self) {
-    const boed_host *host = self->setup->host;
-    if (self->process.pid && !host->cancelled(host)) {
-        process_close_input(&self->process);
-        process_await_exit(&self->process, EXIT_SECONDS);
-    }
-    process_clear(&self->process);
     g_string_free(self->question, TRUE);
     g_string_free(self->answer, TRUE);
     g_string_free(self->chatter, TRUE);

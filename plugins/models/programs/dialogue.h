@@ -37,6 +37,7 @@ typedef struct {
 enum { START_UP_SECONDS = 10 };
 
 void dialogue_init(Dialogue *self, const boed_setup *setup);
+/* Frees all but `process`, which may need time to end. */
 void dialogue_clear(Dialogue *self);
 
 /* Sends `question` to the running process. Stop the process after any outcome but ANSWERED. */

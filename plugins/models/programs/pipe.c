@@ -4,6 +4,8 @@
 #include "quote.h"
 #include "watch.h"
 
+#include <pthread.h>
+
 static const boed_option options[] = {
     {.name = "run",
      .type = BOED_TEXT,
@@ -39,11 +41,17 @@ typedef struct {
     char **words;
     char *path; /* Of the program; NULL if there is none. */
     Dialogue dialogue;
+    GArray *leaving; /* Of Process: those of destroyed instances. All share the first's. */
 } Pipe;
+
+/* How long a program has to tidy up once its input is closed. */
+static const double LEAVING_SECONDS = 2;
 
 static boed_status create(const boed_setup *setup, void **instance) {
     Pipe *self = *instance = g_new0(Pipe, 1);
     self->setup = setup;
+    self->leaving = setup->first ? ((const Pipe *)setup->first)->leaving
+                                 : g_array_new(FALSE, FALSE, sizeof(Process));
     dialogue_init(&self->dialogue, setup);
     g_auto(GStrv) files = NULL;
     boed_status status = program_words(setup->host, &self->words);
@@ -67,8 +75,27 @@ static boed_status create(const boed_setup *setup, void **instance) {
     return BOED_OK;
 }
 
+static void see_off(GArray *processes, const boed_host *host) {
+    const double deadline = seconds_now() + (host->cancelled(host) ? 0 : LEAVING_SECONDS);
+    for (size_t i = 0; i < processes->len; i++) {
+        Process *process = &g_array_index(processes, Process, i);
+        process_await_exit(process, deadline - seconds_now());
+        process_clear(process);
+    }
+    g_array_unref(processes);
+}
+
+/* The first instance goes last and waits for all the programs, so that they exit side by side. */
 static void destroy(void *instance) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     Pipe *self = instance;
+    process_close_input(&self->dialogue.process);
+    pthread_mutex_lock(&lock);
+    g_array_append_val(self->leaving, self->dialogue.process);
+    pthread_mutex_unlock(&lock);
+    if (!self->setup->first) {
+        see_off(self->leaving, self->setup->host);
+    }
     dialogue_clear(&self->dialogue);
     g_strfreev(self->words);
     g_free(self->path);

@@ -180,7 +180,7 @@ bool process_wait(Process *self, int milliseconds, bool writing) {
 
 void process_await_exit(Process *self, double seconds) {
     const double deadline = seconds_now() + seconds;
-    while (!self->exited && seconds_now() < deadline) {
+    while (self->pid && !self->exited && seconds_now() < deadline) {
         process_wait(self, PROCESS_POLL_MILLISECONDS, false);
     }
 }

@@ -1,0 +1,167 @@
+#include "template.h"
+
+#include "numbers.h"
+
+#include <boed/expressions.h>
+
+/* A value to put at `offset` in the text. */
+typedef struct {
+    size_t offset, value;
+    char format[16]; /* Empty for full precision. */
+} Slot;
+
+struct Template {
+    GString *text; /* Without its slots. */
+    GArray *slots;
+};
+
+typedef struct {
+    const boed_setup *setup;
+    const char *key, *file, *text;
+    const char **names; /* The values' names, and then study_dir. */
+    size_t count;
+    Template *result;
+} Reader;
+
+void template_free(void *template) {
+    Template *self = template;
+    if (self) {
+        g_string_free(self->text, TRUE);
+        g_array_unref(self->slots);
+        g_free(self);
+    }
+}
+
+/* Bytes over 127 are taken for letters of other alphabets. */
+static size_t name_length(const char *text) {
+    size_t length = 0;
+    while (text[length] == '_' || (guchar)text[length] > 127 || g_ascii_isalnum(text[length])) {
+        length++;
+    }
+    return g_ascii_isdigit(*text) ? 0 : length;
+}
+
+static boed_status refuse_at(const Reader *self, const char *brace, const char *cause) {
+    size_t line = 1;
+    for (const char *next = self->text; next < brace; next++) {
+        line += *next == '\n';
+    }
+    g_autofree char *place = self->file ? g_strdup_printf("%s:%zu: ", self->file, line) : NULL;
+    return boed_refuse(self->setup->host, self->key, "%s%s", place ? place : "", cause);
+}
+
+static boed_status refuse_name(const Reader *self, const char *brace, const char *name) {
+    const boed_host *host = self->setup->host;
+    const boed_expressions *language = host->extension(host, BOED_EXPRESSIONS);
+    char hint[BOED_MESSAGE_SIZE / 2] = "";
+    if (language) {
+        language->hint(name, self->names, self->count, hint, sizeof hint);
+    }
+    g_autofree char *cause = g_strdup_printf(
+        "unknown name {%s}%s\nTo keep these braces as text, write {{%s}}.", name, hint, name);
+    return refuse_at(self, brace, cause);
+}
+
+/* Turns "10.4f" into "%10.4f". */
+static bool read_format(const char *text, size_t length, Slot *slot) {
+    g_autofree char *given = g_strndup(text, length);
+    if (!g_regex_match_simple("^[-+0]?[0-9]{0,2}((\\.[0-9]{1,2})?[eEfgG]|d)\\z", given, 0, 0)) {
+        return false;
+    }
+    const bool whole = given[length - 1] == 'd';
+    g_snprintf(slot->format, sizeof slot->format, "%%%.*s%s", (int)(length - whole), given,
+               whole ? ".0f" : "");
+    return true;
+}
+
+/* Reads what starts at the brace `*next`, and moves past it. */
+static boed_status read_brace(const Reader *self, const char **next) {
+    const char *brace = *next;
+    GString *text = self->result->text;
+    const size_t doubled = brace[1] == '{' ? name_length(brace + 2) : 0;
+    if (doubled > 0 && g_str_has_prefix(brace + 2 + doubled, "}}")) {
+        g_string_append_len(text, brace + 1, (gssize)doubled + 2);
+        *next += doubled + 4;
+        return BOED_OK;
+    }
+    g_autofree char *name = g_strndup(brace + 1, name_length(brace + 1));
+    const char *after = brace + 1 + strlen(name);
+    const char *end = *after == ':' ? after + strcspn(after, "} \n") : after;
+    Slot slot = {.offset = text->len};
+    while (slot.value < self->count && !g_str_equal(self->names[slot.value], name)) {
+        slot.value++;
+    }
+    const bool known = slot.value < self->count;
+    const bool formatted =
+        *after == ':' && read_format(after + 1, (size_t)(end - after - 1), &slot);
+    const bool shells = brace > self->text && brace[-1] == '$';
+    if (!*name || *end != '}' || (!known && (shells || (end > after && !formatted)))) {
+        g_string_append_c(text, *(*next)++);
+        return BOED_OK;
+    }
+    if (!known) {
+        return refuse_name(self, brace, name);
+    }
+    if (end > after && !formatted) {
+        return refuse_at(self, brace, "a format must be like {x:12.5e}, {x:10.4f} or {x:5d}");
+    }
+    if (slot.value + 1 == self->count) {
+        g_string_append(text, self->setup->folder);
+    } else {
+        g_array_append_val(self->result->slots, slot);
+    }
+    *next = end + 1;
+    return BOED_OK;
+}
+
+boed_status template_new(const boed_setup *setup, const char *key, const char *file,
+                         const char *text, Template **result) {
+    const size_t inputs = setup->parameters + setup->designs;
+    g_autofree const char **names = g_new(const char *, inputs + 2);
+    for (size_t i = 0; i < inputs; i++) {
+        names[i] = i < setup->parameters ? setup->parameter_names[i]
+                                         : setup->design_names[i - setup->parameters];
+    }
+    names[inputs] = "step";
+    names[inputs + 1] = "study_dir";
+    Template *self = *result = g_new(Template, 1);
+    *self = (Template){g_string_new(NULL), g_array_new(FALSE, FALSE, sizeof(Slot))};
+    const Reader reader = {setup, key, file, text, names, inputs + 2, self};
+    boed_status status = BOED_OK;
+    for (const char *next = text; *next && status == BOED_OK;) {
+        const size_t plain = strcspn(next, "{");
+        g_string_append_len(self->text, next, (gssize)plain);
+        next += plain;
+        status = *next ? read_brace(&reader, &next) : BOED_OK;
+    }
+    return status;
+}
+
+char *template_fill(const Template *self, const double *values) {
+    GString *filled = g_string_sized_new(self->text->len + 24 * self->slots->len);
+    size_t done = 0;
+    for (size_t i = 0; i < self->slots->len; i++) {
+        const Slot *slot = &g_array_index(self->slots, Slot, i);
+        g_string_append_len(filled, self->text->str + done, (gssize)(slot->offset - done));
+        done = slot->offset;
+        if (*slot->format) {
+            char digits[512];
+            g_string_append(
+                filled, g_ascii_formatd(digits, sizeof digits, slot->format, values[slot->value]));
+        } else {
+            numbers_append(filled, values[slot->value]);
+        }
+    }
+    g_string_append(filled, self->text->str + done);
+    return g_string_free(filled, FALSE);
+}
+
+bool template_uses(const Template *self, size_t first, size_t count) {
+    for (size_t i = 0; i < self->slots->len; i++) {
+        const size_t value = g_array_index(self->slots, Slot, i).value;
+        if (value >= first && value < first + count) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,20 @@
+/* Text with {NAME} in it, for a parameter, a design variable, `step` or `study_dir`.
+ *
+ * {NAME:10.4f} gives a number a format, as printf's e, f, g or d. {{NAME}} is the text {NAME}.
+ * Any other brace is text, as in JSON, awk or a shell's ${HOME}. */
+#pragma once
+
+#include <boed/model.h>
+#include <glib.h>
+
+typedef struct Template Template;
+
+/* Refuses a mistake at the option `key`. `file` is where the text came from, or NULL. */
+boed_status template_new(const boed_setup *setup, const char *key, const char *file,
+                         const char *text, Template **result);
+void template_free(void *template);
+
+/* `values` are the parameters, the design variables and the step. */
+char *template_fill(const Template *self, const double *values);
+/* Whether it holds any of the `count` values from `first` on. */
+bool template_uses(const Template *self, size_t first, size_t count);
