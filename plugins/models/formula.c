@@ -34,7 +34,7 @@ static boed_status create(const boed_setup *setup, void **self) {
         return boed_fail(setup->host, "out of memory");
     }
     for (size_t i = 0; i < setup->key_count; i++) {
-        lines[i] = (Definition){.name = setup->keys[i], .text = setup->values[i]};
+        lines[i] = (Definition){setup->keys[i], setup->keys[i], setup->values[i]};
     }
     const boed_status status = formulas_init(formulas, setup, lines, setup->key_count);
     free(lines);

@@ -1,10 +1,18 @@
 #include "formulas.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+/* Bytes over 127 are taken for letters of other alphabets. */
+static bool is_name(const char *text) {
+    const unsigned char *next = (const unsigned char *)text;
+    while (*next == '_' || *next > 127 || isalnum(*next)) {
+        next++;
+    }
+    return *text && !*next && !isdigit((unsigned char)*text);
+}
 
 /* The index of `name`, or `count`. */
 static size_t find(const Formulas *self, const char *name) {
@@ -25,21 +33,28 @@ static const char *role_of(const Formulas *self, size_t index) {
     return index < self->first_definition ? "the experiment's number" : "defined";
 }
 
-static boed_status declare(Formulas *self, const char *name) {
+static boed_status declare(Formulas *self, const Definition *definition) {
     const boed_host *host = self->setup->host;
-    if (strspn(name, LETTERS) == 0 || name[strspn(name, LETTERS "0123456789")] != '\0') {
+    const char *key = definition->key;
+    const char *name = definition->name;
+    if (!name) {
+        self->names[self->count++] = key;
+        return BOED_OK;
+    }
+    if (!is_name(name)) {
         return boed_refuse(
-            host, name, "'%s' is not a name; use letters, digits and _, and no digit first", name);
+            host, key, "'%s' is not a name; use letters, digits and _, and no digit first", name);
     }
     if (strcmp(name, "pi") == 0) {
-        return boed_refuse(host, name, "'pi' is already defined; remove this line");
+        return boed_refuse(host, key, "'pi' is already defined; remove this line");
     }
     const size_t index = find(self, name);
     if (index < self->count) {
-        return boed_refuse(host, name, "'%s' is already %s; give this line another name", name,
+        return boed_refuse(host, key, "'%s' is already %s; give this line another name", name,
                            role_of(self, index));
     }
     self->names[self->count++] = name;
+    self->named = self->count;
     return BOED_OK;
 }
 
@@ -52,7 +67,7 @@ static boed_status compile(Formulas *self, size_t index, const Definition *defin
         return BOED_OK;
     }
     const boed_status status = self->language->compile(host, name, text, self->names, self->values,
-                                                       self->count, &self->lines[index]);
+                                                       self->named, &self->lines[index]);
     if (status != BOED_OK) {
         return status;
     }
@@ -83,7 +98,7 @@ static bool is_output(const Formulas *self, const char *name) {
 /* A line that nothing reads is most likely the output, misspelt. */
 static boed_status refuse_missing(const Formulas *self, const char *output) {
     const boed_host *host = self->setup->host;
-    for (size_t i = self->count; i-- > self->first_definition;) {
+    for (size_t i = self->named; i-- > self->first_definition;) {
         const char *name = self->names[i];
         if (self->lines[i] && !is_output(self, name) && !formulas_read(self, i)) {
             return boed_refuse(host, name,
@@ -99,14 +114,14 @@ static boed_status refuse_missing(const Formulas *self, const char *output) {
 static boed_status define(Formulas *self, const Definition *definitions, size_t count) {
     boed_status status = BOED_OK;
     for (size_t i = 0; i < count && status == BOED_OK; i++) {
-        status = declare(self, definitions[i].name);
+        status = declare(self, &definitions[i]);
     }
     for (size_t i = 0; i < count && status == BOED_OK; i++) {
         status = compile(self, self->first_definition + i, definitions);
     }
     for (size_t i = 0; i < self->setup->outputs && status == BOED_OK; i++) {
         self->outputs[i] = find(self, self->setup->output_names[i]);
-        if (self->outputs[i] == self->count) {
+        if (self->outputs[i] >= self->named) {
             status = refuse_missing(self, self->setup->output_names[i]);
         }
     }
@@ -138,6 +153,7 @@ boed_status formulas_init(Formulas *self, const boed_setup *setup, const Definit
         self->names[self->count++] = setup->design_names[i];
     }
     self->names[self->count++] = "step";
+    self->named = self->count;
     return define(self, definitions, count);
 }
 
@@ -196,6 +212,14 @@ static size_t culprit(const Formulas *self, size_t index) {
     return index;
 }
 
+void formulas_blame(const Formulas *self, size_t index, const boed_batch *batch, size_t row) {
+    const size_t line = culprit(self, index);
+    const char *quote = line < self->named ? "'" : "";
+    boed_run_failed(batch, row, "%s%s%s %s", quote, self->names[line], quote,
+                    isnan(self->values[line]) ? "has no value, as with sqrt(-1) or 0/0"
+                                              : "is infinite, as with 1/0 or exp(1000)");
+}
+
 void formulas_store(const Formulas *self, const boed_batch *batch, size_t row) {
     const size_t outputs = self->setup->outputs;
     size_t failed = outputs;
@@ -204,9 +228,6 @@ void formulas_store(const Formulas *self, const boed_batch *batch, size_t row) {
         failed = isfinite(value) ? failed : i;
     }
     if (failed < outputs) {
-        const size_t line = culprit(self, self->outputs[failed]);
-        boed_run_failed(batch, row, "'%s' %s", self->names[line],
-                        isnan(self->values[line]) ? "has no value, as with sqrt(-1) or 0/0"
-                                                  : "is infinite, as with 1/0 or exp(1000)");
+        formulas_blame(self, self->outputs[failed], batch, row);
     }
 }

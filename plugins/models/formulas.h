@@ -6,7 +6,8 @@
 #include <boed/model.h>
 
 typedef struct {
-    const char *name;
+    const char *key;  /* Of its line in the study. */
+    const char *name; /* NULL if only the model reads it. Such definitions must come last. */
     const char *text; /* NULL makes it a variable, whose value the model sets. */
 } Definition;
 
@@ -15,6 +16,7 @@ typedef struct {
     const boed_expressions *language;
     /* Names and values: the parameters, the design variables, `step`, then the definitions. */
     size_t count, first_definition;
+    size_t named; /* How many have a name. The rest of `names` holds keys. */
     const char **names;
     double *values;
     boed_expression **lines; /* For each name; NULL for all but the lines. */
@@ -35,5 +37,7 @@ bool formulas_read_step(const Formulas *self);
 void formulas_load(Formulas *self, const boed_batch *batch, size_t row);
 /* Evaluates the lines in order. */
 void formulas_evaluate(Formulas *self);
+/* Fails the run for the value at `index`, which is not finite, and names the line to blame. */
+void formulas_blame(const Formulas *self, size_t index, const boed_batch *batch, size_t row);
 /* Copies out the outputs. If one is not finite, it fails the run and names the line to blame. */
 void formulas_store(const Formulas *self, const boed_batch *batch, size_t row);

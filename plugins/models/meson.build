@@ -4,3 +4,4 @@ plugins += {'name': 'linear', 'sources': files('linear.c', 'parabola.c')}
 plugins += {'name': 'near-linear', 'sources': files('near-linear.c', 'parabola.c')}
 
 subdir('programs')
+subdir('ode')
