@@ -13,3 +13,4 @@ extern const Command RUN_COMMAND;
 
 extern const Command PLUGINS_COMMAND;
 extern const Command NEW_COMMAND;
+extern const Command CHECK_COMMAND;

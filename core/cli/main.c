@@ -1,3 +1,4 @@
+#include "check/isolation.h"
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/guard.h"
@@ -16,6 +17,7 @@ static const Command *const COMMANDS[] = {
     &RUN_COMMAND,       //
     &PLUGINS_COMMAND,   // Extend.
     &NEW_COMMAND,       //
+    &CHECK_COMMAND,     //
     NULL,
 };
 
@@ -65,6 +67,9 @@ int main(int count, char **words) {
     }
     if (count == 2 && g_str_equal(words[1], WORKER_COMMAND)) {
         return worker_serve();
+    }
+    if (count == 2 && g_str_equal(words[1], ISOLATION_COMMAND)) {
+        return isolation_serve();
     }
     guard_install();
     const int code = run(words + (count > 0));

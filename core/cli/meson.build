@@ -1,6 +1,7 @@
 cli_sources = files(
   'archive.c',
   'arguments.c',
+  'check.c',
   'console.c',
   'curve.c',
   'eig.c',
@@ -20,6 +21,7 @@ cli_sources = files(
   'scaffold.c',
   'suggest.c',
   'summary.c',
+  'verdicts.c',
   'workspace.c',
 )
-cli_dependencies = [report, jansson]
+cli_dependencies = [check, report, jansson]

@@ -104,14 +104,8 @@ static bool choose_plugin(const Workspace *self, Document *document, const char 
     return true;
 }
 
-static bool apply_flags(const Workspace *self, Document *document, const char *folder,
-                        GError **error) {
-    for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
-        if (!choose_plugin(self, document, folder, (boed_kind)kind, error)) {
-            return false;
-        }
-    }
-    for (const char *const *line = arguments_values(self->arguments, FLAG_SET); *line; line++) {
+bool workspace_apply_settings(const Arguments *arguments, Document *document, GError **error) {
+    for (const char *const *line = arguments_values(arguments, FLAG_SET); *line; line++) {
         if (!document_override(document, *line, error)) {
             return false;
         }
@@ -119,16 +113,26 @@ static bool apply_flags(const Workspace *self, Document *document, const char *f
     const Flag keys[] = {FLAG_PARTICLES, FLAG_BUDGET, FLAG_TARGET,
                          FLAG_SEED,      FLAG_STEPS,  FLAG_BATCH};
     for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
-        const char *const *values = arguments_values(self->arguments, keys[i]);
+        const char *const *values = arguments_values(arguments, keys[i]);
         g_autofree char *value = keys[i] == FLAG_TARGET
                                      ? g_strjoinv(",", (char **)values)
-                                     : g_strdup(arguments_value(self->arguments, keys[i]));
+                                     : g_strdup(arguments_value(arguments, keys[i]));
         if (*values) {
             const char *name = flag_name(keys[i]);
             document_set(document, "study", name + strlen("--"), value, name);
         }
     }
     return true;
+}
+
+static bool apply_flags(const Workspace *self, Document *document, const char *folder,
+                        GError **error) {
+    for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
+        if (!choose_plugin(self, document, folder, (boed_kind)kind, error)) {
+            return false;
+        }
+    }
+    return workspace_apply_settings(self->arguments, document, error);
 }
 
 Study *workspace_read_study(Workspace *self, const Arguments *arguments, const char *path,

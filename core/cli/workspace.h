@@ -20,6 +20,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Workspace, workspace_clear)
  * paths and the registry, and creates no plugin. */
 Study *workspace_read_study(Workspace *self, const Arguments *arguments, const char *path,
                             GError **error);
+/* Applies --set, and the flags that stand for lines of [study]. */
+bool workspace_apply_settings(const Arguments *arguments, Document *document, GError **error);
 /* What --threads asks for. */
 bool workspace_threads(const Arguments *arguments, size_t *threads, GError **error);
 

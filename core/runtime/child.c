@@ -70,6 +70,16 @@ int child_stop(Child *self) {
     return status;
 }
 
+int child_terminate(Child *self) {
+    int status = 0;
+    close(self->socket);
+    kill(self->pid, SIGTERM);
+    while (waitpid(self->pid, &status, 0) < 0 && errno == EINTR) {
+    }
+    self->pid = 0;
+    return status;
+}
+
 char *child_ending(int wait_status) {
     if (WIFSIGNALED(wait_status)) {
         return g_strdup_printf("crashed (%s)", g_strsignal(WTERMSIG(wait_status)));
@@ -104,4 +114,18 @@ bool socket_receive(int socket, void *bytes, size_t count) {
         done += (size_t)MAX(got, 0);
     }
     return true;
+}
+
+bool socket_send_text(int socket, const char *text) {
+    const size_t length = strlen(text);
+    return socket_send(socket, &length, sizeof length) && socket_send(socket, text, length);
+}
+
+char *socket_receive_text(int socket) {
+    size_t length = 0;
+    if (!socket_receive(socket, &length, sizeof length)) {
+        return NULL;
+    }
+    g_autofree char *text = g_malloc0(length + 1);
+    return socket_receive(socket, text, length) ? g_steal_pointer(&text) : NULL;
 }

@@ -60,17 +60,24 @@ static bool start_first(Model *self, GError **error) {
            fault(error, (boed_status)self->broken->code, "%s", self->broken->message);
 }
 
-static bool perform(Model *self, Worker *worker, const Request *request, Reply *reply,
+Instance *model_started(Model *self, size_t worker, GError **error) {
+    Worker *own = &self->workers[worker];
+    return start_first(self, error) && (own->started || start_worker(self, own, error))
+               ? own->instance
+               : NULL;
+}
+
+static bool perform(Model *self, size_t worker, const Request *request, Reply *reply,
                     GError **error) {
     if (self->in_processes) {
-        return worker_perform(&worker->process, self->first->plugin, self->study, request, reply,
+        return worker_perform(&self->workers[worker].process, self->first->plugin, self->study, request, reply,
                               error);
     }
-    if (!start_first(self, error) || (!worker->started && !start_worker(self, worker, error))) {
-        return false;
+    Instance *instance = model_started(self, worker, error);
+    if (instance) {
+        task_perform(instance, request, reply);
     }
-    task_perform(worker->instance, request, reply);
-    return true;
+    return instance != NULL;
 }
 
 static void run(const boed_runner *runner, size_t worker, const boed_task *task) {
@@ -81,7 +88,7 @@ static void run(const boed_runner *runner, size_t worker, const boed_task *task)
         fault(&error, BOED_FAILED, "the executor used worker %zu, but there are only %zu", worker,
               runner->workers);
     } else if (interrupt_check(&error)) {
-        perform(self, &self->workers[worker], task->request, task->reply, &error);
+        perform(self, worker, task->request, task->reply, &error);
     }
     if (error) {
         reply_set_error(task->reply, error);

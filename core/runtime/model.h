@@ -26,3 +26,6 @@ typedef struct {
 Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GError **error);
 void model_free(Model *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Model, model_free)
+
+/* A worker's instance in this process, made and started on first use. Any thread. */
+Instance *model_started(Model *self, size_t worker, GError **error);

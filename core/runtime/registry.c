@@ -153,8 +153,8 @@ bool registry_is_path(const char *word) {
     return strchr(word, '/') || g_str_has_suffix(word, ".so");
 }
 
-const Plugin *registry_find(Registry *self, boed_kind kind, const char *word, const char *folder,
-                            const char *place, GError **error) {
+const Found *registry_locate(Registry *self, boed_kind kind, const char *word, const char *folder,
+                             const char *place, GError **error) {
     const Found *found = NULL;
     if (registry_is_path(word)) {
         g_autofree char *path = g_canonicalize_filename(word, folder);
@@ -165,7 +165,17 @@ const Plugin *registry_find(Registry *self, boed_kind kind, const char *word, co
     }
     if (!found) {
         refuse_name(self, kind, word, place, error);
-    } else if (!found->plugin) {
+    }
+    return found;
+}
+
+const Plugin *registry_find(Registry *self, boed_kind kind, const char *word, const char *folder,
+                            const char *place, GError **error) {
+    const Found *found = registry_locate(self, kind, word, folder, place, error);
+    if (!found) {
+        return NULL;
+    }
+    if (!found->plugin) {
         refuse(error, place, "cannot load %s: %s", found->path, found->problem);
     } else if (kind && found->plugin->kind != kind) {
         refuse(error, place, "'%s' is no %s; select it with --%s", word, kind_name(kind),

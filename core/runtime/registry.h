@@ -23,6 +23,9 @@ bool registry_is_path(const char *word);
  * `place` is where the user wrote it. */
 const Plugin *registry_find(Registry *self, boed_kind kind, const char *word, const char *folder,
                             const char *place, GError **error);
+/* The same file, even if it is no plugin. NULL only if no file answers to the name. */
+const Found *registry_locate(Registry *self, boed_kind kind, const char *word, const char *folder,
+                             const char *place, GError **error);
 /* Every file, of Found, in the order of the search. Unreference the array. */
 GPtrArray *registry_list(Registry *self);
 /* The plugin that `plugin`'s name selects: itself, unless an earlier one hides it. */

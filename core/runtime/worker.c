@@ -6,20 +6,6 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
-static bool send_text(int socket, const char *text) {
-    const size_t length = strlen(text);
-    return socket_send(socket, &length, sizeof length) && socket_send(socket, text, length);
-}
-
-static char *receive_text(void) {
-    size_t length = 0;
-    if (!socket_receive(CHILD_SOCKET, &length, sizeof length)) {
-        return NULL;
-    }
-    g_autofree char *text = g_malloc0(length + 1);
-    return socket_receive(CHILD_SOCKET, text, length) ? g_steal_pointer(&text) : NULL;
-}
-
 /* The study goes as text, because flags have changed it and its file may have too. */
 static bool launch(Child *process, const Plugin *plugin, const Study *study, GError **error) {
     if (!child_start(process, (const char *[]){WORKER_COMMAND, NULL}, error)) {
@@ -27,8 +13,8 @@ static bool launch(Child *process, const Plugin *plugin, const Study *study, GEr
     }
     g_autofree char *text = document_to_text(study->document);
     char ready = 0;
-    if (send_text(process->socket, plugin->path) && send_text(process->socket, study->folder) &&
-        send_text(process->socket, text) && socket_receive(process->socket, &ready, 1)) {
+    if (socket_send_text(process->socket, plugin->path) && socket_send_text(process->socket, study->folder) &&
+        socket_send_text(process->socket, text) && socket_receive(process->socket, &ready, 1)) {
         return true;
     }
     g_autofree char *ending = child_ending(child_stop(process));
@@ -135,9 +121,9 @@ static bool serve(const char *path, const char *folder, const char *text, GError
 int worker_serve(void) {
     /* A run may last hours, and must not outlive a parent that was killed. */
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    g_autofree char *path = receive_text();
-    g_autofree char *folder = receive_text();
-    g_autofree char *text = receive_text();
+    g_autofree char *path = socket_receive_text(CHILD_SOCKET);
+    g_autofree char *folder = socket_receive_text(CHILD_SOCKET);
+    g_autofree char *text = socket_receive_text(CHILD_SOCKET);
     g_autoptr(GError) error = NULL;
     if (path && folder && text && serve(path, folder, text, &error)) {
         return 0;

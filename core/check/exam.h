@@ -1,0 +1,55 @@
+/* One check of one plugin, as the check itself sees it. */
+#pragma once
+
+#include "check/subject.h"
+
+typedef struct Exam Exam;
+struct Exam {
+    const Subject *subject;
+    const Plugin *plugin;
+    Registry *registry;
+    char *input; /* What the plugin was last given. */
+    char *note;  /* What to say if the check passes. */
+    /* Told of each new input, which a crash would otherwise take with it. May be NULL. */
+    void (*announce)(const char *input);
+};
+
+/* False with an error from `broken` or `skip`, or with any other from the plugin or the host. */
+typedef bool (*CheckFunction)(Exam *exam, GError **error);
+
+typedef struct {
+    const char *name; /* NULL ends a suite. */
+    CheckFunction run;
+    const char *rule, *mend;
+    bool gate; /* Unless it passes, the checks after it would say nothing new. */
+} Check;
+
+/* Says what the plugin is about to be given. The time limit starts again. */
+void exam_input(Exam *self, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Adds to the note. Returns true, so that a check can end with it. */
+bool exam_note(Exam *self, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+#define EXAM (exam_quark())
+GQuark exam_quark(void);
+enum { EXAM_BROKEN, EXAM_SKIPPED, EXAM_MISUSED };
+
+/* The plugin breaks the check's rule, as the message shows. Returns false. */
+bool broken(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* The check does not apply, for the reason given. Returns false. */
+bool skip(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* `cause` is the fault of the user's study or flags, so checking stops. Returns false. */
+bool misused(GError **error, const GError *cause);
+/* Passes `cause` on to `error` and returns false. */
+bool relay(GError **cause, GError **error);
+/* Whether the plugin, or the host on its behalf, turned the input down. */
+bool is_refusal(const GError *error);
+
+/* Keeps a check short when the plugin is slow: `for (Pace pace = {...}; pace_next(&pace);)`. */
+typedef struct {
+    size_t least, most; /* Rounds. Between the two, it goes on while there is time. */
+    double seconds;     /* That time; 0 for the usual. A first round that is not slow is free. */
+    size_t round;       /* From 1. */
+    gint64 began;
+} Pace;
+
+bool pace_next(Pace *self);

@@ -1,0 +1,68 @@
+#include "check/subject.h"
+
+/* Byte strings, since a path need not be UTF-8. */
+#define LINE_FORMAT "(^ay^ay^ay^ay)"
+#define SUBJECT_TYPE "(ayaybayaaya(ayayayay))"
+
+static void copy_lines(const Document *from, Document *to) {
+    for (size_t i = 0; i < from->entries->len; i++) {
+        const Entry *line = from->entries->pdata[i];
+        document_set(to, line->section, line->key, line->value, line->place);
+    }
+}
+
+Subject *subject_new(const char *path, const Document *document, bool has_study, const char *folder,
+                     const char *const *plugin_paths) {
+    Subject *self = g_new(Subject, 1);
+    *self = (Subject){.path = g_strdup(path),
+                      .document = document_parse("", document->name, NULL),
+                      .has_study = has_study,
+                      .folder = g_strdup(folder),
+                      .plugin_paths = g_strdupv((char **)plugin_paths)};
+    copy_lines(document, self->document);
+    return self;
+}
+
+void subject_free(Subject *self) {
+    if (self) {
+        g_free(self->path);
+        document_free(self->document);
+        g_free(self->folder);
+        g_strfreev(self->plugin_paths);
+        g_free(self);
+    }
+}
+
+char *subject_pack(const Subject *self) {
+    GVariantBuilder lines;
+    g_variant_builder_init(&lines, G_VARIANT_TYPE("a(ayayayay)"));
+    for (size_t i = 0; i < self->document->entries->len; i++) {
+        const Entry *line = self->document->entries->pdata[i];
+        g_variant_builder_add(&lines, LINE_FORMAT, line->section, line->key, line->value,
+                              line->place);
+    }
+    g_autoptr(GVariant) packed = g_variant_ref_sink(
+        g_variant_new("(^ay^ayb^ay^aaya(ayayayay))", self->path, self->document->name,
+                      self->has_study, self->folder, self->plugin_paths, &lines));
+    return g_base64_encode(g_variant_get_data(packed), g_variant_get_size(packed));
+}
+
+Subject *subject_unpack(const char *text) {
+    size_t size = 0;
+    void *bytes = g_base64_decode(text, &size);
+    g_autoptr(GVariant) packed = g_variant_ref_sink(
+        g_variant_new_from_data(G_VARIANT_TYPE(SUBJECT_TYPE), bytes, size, FALSE, g_free, bytes));
+    Subject *self = g_new(Subject, 1);
+    g_autofree char *name = NULL;
+    g_autoptr(GVariantIter) lines = NULL;
+    gboolean has_study = FALSE;
+    g_variant_get(packed, "(^ay^ayb^ay^aaya(ayayayay))", &self->path, &name, &has_study,
+                  &self->folder, &self->plugin_paths, &lines);
+    self->has_study = has_study;
+    self->document = document_parse("", name, NULL);
+    for (Entry line; g_variant_iter_loop(lines, LINE_FORMAT, &line.section, &line.key, &line.value,
+                                         &line.place);) {
+        document_set(self->document, line.section, line.key, line.value, line.place);
+    }
+    return self;
+}
