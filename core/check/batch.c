@@ -56,16 +56,16 @@ bool fenced_is_breached(const Fenced *self, ptrdiff_t *index) {
 Batch *batch_new(const Study *study, size_t count, bool differentiate) {
     const size_t outputs = count * study->outputs.count;
     Batch *self = g_new(Batch, 1);
-    *self = (Batch){
-        .study = study,
-        .count = count,
-        .step = 1,
-        .parameters = fenced_new(count * study->prior.count, INPUT_FENCE),
-        .design = fenced_new(study->space.count, INPUT_FENCE),
-        .outputs = fenced_new(outputs, OUTPUT_FENCE),
-        .derivatives = fenced_new(differentiate ? outputs * study->prior.count : 0, OUTPUT_FENCE),
-        .reasons = g_new0(char *, count),
-        .lost = g_new0(bool, count)};
+    *self = (Batch){.study = study,
+                    .count = count,
+                    .step = 1,
+                    .parameters = fenced_new(count * study->prior.count, INPUT_FENCE),
+                    .design = fenced_new(study->space.count, INPUT_FENCE),
+                    .outputs = fenced_new(outputs, OUTPUT_FENCE),
+                    .derivatives =
+                        fenced_new(differentiate ? outputs * study->prior.count : 0, OUTPUT_FENCE),
+                    .reasons = g_new0(char *, count),
+                    .lost = g_new0(bool, count)};
     return self;
 }
 

@@ -15,9 +15,8 @@ static const double ESTIMATE_SLACK = 0.06;
 bool estimation_ask(Bench *bench, double x, size_t particles, bool ranking, Score *score,
                     GError **error) {
     Campaign *campaign = bench->campaign;
-    Query query = {.designs = &x,
-                   .noise = campaign->posterior->measurements->data.noise,
-                   .ranking = ranking};
+    Query query = {
+        .designs = &x, .noise = campaign->posterior->measurements->data.noise, .ranking = ranking};
     if (!question_accept(bench->runtime, query.noise, &query.min_particles, error) ||
         !campaign_learn(campaign, error)) {
         return false;
@@ -65,7 +64,8 @@ static bool judge_side(const KnownGain *known, const Scores *scores, int side, G
     const double slack = replicates_margin(&scores->eig) + ESTIMATE_SLACK * (1 + known->gain);
     if (!known->bounds_only && side * (eig - limit) > slack) {
         return broken(error, "the gain is %.3f nats and its estimate %.3f, %s %s bound",
-                      known->gain, eig, bound->count ? "which lies beyond its own" : "with no", name);
+                      known->gain, eig, bound->count ? "which lies beyond its own" : "with no",
+                      name);
     }
     return true;
 }

@@ -8,7 +8,11 @@
 enum { ERROR_SEEDS = 12 };
 
 static const Problem LINE = {"y = x u with u = normal(0, 1) and noise normal(1), at x = 2",
-                             "y = x * u", "u = normal(0, 1)", "y = normal(1)", NULL, NULL};
+                             "y = x * u",
+                             "u = normal(0, 1)",
+                             "y = normal(1)",
+                             NULL,
+                             NULL};
 #define PAIR "u = normal(0, 1)\nv = normal(0, 1)"
 
 static KnownGain line(void) {
@@ -54,12 +58,12 @@ static bool check_after_data(Exam *exam, GError **error) {
 }
 
 static bool check_nonlinear(Exam *exam, GError **error) {
-    const KnownGain known = {{"y = 20 if u > 0, else -20, with u = normal(0, 1) and noise normal(1)",
-                              "y = u > 0 ? 20 : -20", "u = normal(0, 1)", "y = normal(1)", NULL,
-                              NULL},
-                             1,
-                             G_LN2,
-                             true};
+    const KnownGain known = {
+        {"y = 20 if u > 0, else -20, with u = normal(0, 1) and noise normal(1)",
+         "y = u > 0 ? 20 : -20", "u = normal(0, 1)", "y = normal(1)", NULL, NULL},
+        1,
+        G_LN2,
+        true};
     return estimation_judge(exam, &known, 1, error);
 }
 
@@ -206,7 +210,8 @@ static bool check_ranking(Exam *exam, GError **error) {
             return false;
         }
         if (!(score.eig > last)) {
-            return broken(error, "its estimate is %.3f, no more than the %.3f of a far worse design",
+            return broken(error,
+                          "its estimate is %.3f, no more than the %.3f of a far worse design",
                           score.eig, last);
         }
         last = score.eig;

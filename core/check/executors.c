@@ -110,8 +110,8 @@ static bool judge_counts(const Job *job, GError **error) {
         const unsigned runs = record->runs[i];
         const unsigned reports = record->reports[i];
         if (runs != 1 || reports != 1) {
-            return broken(error, "on return, task %zu had %u runs and %u calls of finished", i, runs,
-                          reports);
+            return broken(error, "on return, task %zu had %u runs and %u calls of finished", i,
+                          runs, reports);
         }
     }
     return true;
@@ -165,9 +165,9 @@ static bool yard_open(Yard *self, Exam *exam, GError **error) {
     for (size_t i = 0; i < MOST_TASKS; i++) {
         uint64_t *request = g_new(uint64_t, words_in(i, false));
         fill(request, i, false);
-        self->tasks[i] = (boed_task){request, words_in(i, false) * sizeof(uint64_t),
-                                     g_new(uint64_t, words_in(i, true)),
-                                     words_in(i, true) * sizeof(uint64_t)};
+        self->tasks[i] =
+            (boed_task){request, words_in(i, false) * sizeof(uint64_t),
+                        g_new(uint64_t, words_in(i, true)), words_in(i, true) * sizeof(uint64_t)};
     }
     /* Never unmapped: a faulty executor's tasks may outlast the check. */
     record = mmap(NULL, sizeof(Record), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
@@ -186,8 +186,8 @@ static bool yard_open(Yard *self, Exam *exam, GError **error) {
     const boed_executor *table = &exam->plugin->executor;
     bool served = false;
     if (table->serve &&
-        !instance_result(self->executor, table->serve(self->executor->state, &self->runner, &served),
-                         error)) {
+        !instance_result(self->executor,
+                         table->serve(self->executor->state, &self->runner, &served), error)) {
         return false;
     }
     if (table->capacity) {
@@ -196,7 +196,8 @@ static bool yard_open(Yard *self, Exam *exam, GError **error) {
     return !served || broken(error, "serve set *served in the only copy of boed");
 }
 
-static bool do_job(Yard *self, Exam *exam, size_t count, size_t failing, Rule rule, GError **error) {
+static bool do_job(Yard *self, Exam *exam, size_t count, size_t failing, Rule rule,
+                   GError **error) {
     *record = (Record){.owner = getpid()};
     for (size_t i = 0; i < count; i++) {
         memset(self->tasks[i].reply, 0, self->tasks[i].reply_size);

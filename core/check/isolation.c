@@ -150,7 +150,7 @@ bool isolation_run(const Subject *subject, const Check *check, size_t seconds, O
     /* The warden must never be killed outright: it has descendants to end first. */
     const int warden_status = child_terminate(&child);
     hearing.wait_status = hearing.ended ? hearing.wait_status : warden_status;
-    if (outcome->timed_out || hearing.wait_status != 0 ||  !hearing.judged) {
+    if (outcome->timed_out || hearing.wait_status != 0 || !hearing.judged) {
         explain_ending(&hearing, seconds);
     }
     return interrupt_check(error);

@@ -89,7 +89,8 @@ static bool check_parameter(const Point *at, size_t parameter, GError **error) {
         return true;
     }
     rig_point_at(at->rig, at->exact, at->row);
-    return broken(error, "the derivative of %s by %s is given as %.6g, and differences make it %.6g",
+    return broken(error,
+                  "the derivative of %s by %s is given as %.6g, and differences make it %.6g",
                   study->outputs.names[doubted], study->prior.names[parameter],
                   derivative(at, doubted, parameter), slopes[doubted]);
 }
@@ -106,7 +107,8 @@ static bool check_outputs(const Point *at, GError **error) {
         const double allowed = TOLERANCE * fabs(usual) +
                                negligible_slope(at, i, 0) * width_of(&at->rig->study->prior, 0);
         if (!(fabs(given - usual) <= allowed)) {
-            return broken(error, "the Jacobian's evaluate gives %s as %.6g, and the model's as %.6g",
+            return broken(error,
+                          "the Jacobian's evaluate gives %s as %.6g, and the model's as %.6g",
                           outputs->names[i], given, usual);
         }
     }
@@ -140,7 +142,8 @@ bool model_differentiates(Exam *exam, GError **error) {
         ptrdiff_t index = 0;
         if (fenced_is_breached(&exact->derivatives, &index) ||
             fenced_is_breached(&exact->outputs, &index)) {
-            return broken(error, "it wrote outside the derivatives or the outputs, at [%td]", index);
+            return broken(error, "it wrote outside the derivatives or the outputs, at [%td]",
+                          index);
         }
         /* The second run first, since a wrong stride spares the first. */
         const Point at = {rig, exact, pace.round % 2};

@@ -15,7 +15,7 @@ check = declare_dependency(
       'harness.c',
       'isolation.c',
       'jacobian.c',
-      'landscape.c',
+      'hill.c',
       'models.c',
       'optimizers.c',
       'problem.c',

@@ -1,5 +1,5 @@
 /* The checks of an optimizer. The hills are smooth and single, since a local search conforms. */
-#include "check/landscape.h"
+#include "check/hill.h"
 #include "check/suites.h"
 
 #include <math.h>
@@ -18,12 +18,12 @@ static const Terrain PLAIN = {.about = "a hill in two variables", .design = SQUA
  * times, and a blind guess passes once in 2000. */
 static bool finds_tops(Exam *exam, const Terrain *terrain, GError **error) {
     size_t found = 0;
-    for (size_t hill = 0; hill < HILLS && 2 * found < HILLS; hill++) {
-        g_autoptr(Landscape) search = landscape_search(exam, terrain, hill, 1, error);
+    for (size_t seed = 0; seed < HILLS && 2 * found < HILLS; seed++) {
+        g_autoptr(Hill) search = hill_search(exam, terrain, seed, 1, error);
         if (!search) {
             return false;
         }
-        found += landscape_shortfall(search) <= GOOD_ENOUGH;
+        found += hill_shortfall(search) <= GOOD_ENOUGH;
     }
     exam_input(exam, "%s", terrain->about);
     return 2 * found >= HILLS ||
@@ -45,7 +45,7 @@ static bool finds_all(Exam *exam, const Terrain *terrains, size_t count, GError 
 }
 
 static bool check_searches(Exam *exam, GError **error) {
-    g_autoptr(Landscape) search = landscape_search(exam, &PLAIN, 0, 1, error);
+    g_autoptr(Hill) search = hill_search(exam, &PLAIN, 0, 1, error);
     return search && (search->requests > 0 || broken(error, "it asked for no merit"));
 }
 
@@ -82,8 +82,8 @@ static bool check_box(Exam *exam, GError **error) {
                                     .design = SQUARE,
                                     .height = 2,
                                     .beyond = true};
-    for (size_t hill = 0; hill < HILLS / 2; hill++) {
-        g_autoptr(Landscape) search = landscape_search(exam, &TERRAIN, hill, 1, error);
+    for (size_t seed = 0; seed < HILLS / 2; seed++) {
+        g_autoptr(Hill) search = hill_search(exam, &TERRAIN, seed, 1, error);
         if (!search) {
             return false;
         }
@@ -103,7 +103,7 @@ static bool check_budget(Exam *exam, GError **error) {
     Terrain terrain = PLAIN;
     terrain.about = "a hill in two variables, with a budget of 2000 model runs";
     terrain.budget = SMALL_BUDGET;
-    g_autoptr(Landscape) search = landscape_search(exam, &terrain, 0, 1, error);
+    g_autoptr(Hill) search = hill_search(exam, &terrain, 0, 1, error);
     if (!search) {
         return false;
     }
@@ -127,7 +127,7 @@ static bool stops(Exam *exam, boed_status status, const char *name, GError **err
         terrain.about = about;
         terrain.stop_at = request;
         terrain.stop = status;
-        g_autoptr(Landscape) search = landscape_search(exam, &terrain, 0, 1, error);
+        g_autoptr(Hill) search = hill_search(exam, &terrain, 0, 1, error);
         if (!search) {
             return false;
         }
@@ -147,8 +147,8 @@ static bool check_cancel(Exam *exam, GError **error) {
 }
 
 static bool check_repeat(Exam *exam, GError **error) {
-    g_autoptr(Landscape) first = landscape_search(exam, &PLAIN, 0, 1, error);
-    g_autoptr(Landscape) second = first ? landscape_search(exam, &PLAIN, 0, 4, error) : NULL;
+    g_autoptr(Hill) first = hill_search(exam, &PLAIN, 0, 1, error);
+    g_autoptr(Hill) second = first ? hill_search(exam, &PLAIN, 0, 4, error) : NULL;
     if (!second) {
         return false;
     }

@@ -195,7 +195,7 @@ bool model_ignores_threads(Exam *exam, GError **error) {
             return broken(error, "%s", self.errors[lane]->message);
         }
         if (self.astray[lane] && !agree(rig, self.calm[lane], 0, "alone", self.raced[lane],
-                                         "while other runs were under way", error)) {
+                                        "while other runs were under way", error)) {
             return false;
         }
     }

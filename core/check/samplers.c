@@ -11,7 +11,10 @@
 static const Problem LINES = {
     "a = u + x v and b = u with standard normal priors and noise, and the rows (x, a, b) = "
     "(1, 1.5, 0.5), (2, 2.5, NA), (1, 2, 1)",
-    "a = u + x * v\nb = u", PAIR, "a = normal(1)\nb = normal(1)", NULL,
+    "a = u + x * v\nb = u",
+    PAIR,
+    "a = normal(1)\nb = normal(1)",
+    NULL,
     "x,a,b\n1,1.5,0.5\n2,2.5,NA\n1,2,1\n"};
 
 /* With the five measurements' slopes as the rows of A, the precision I + A'A is [6 4; 4 7], of
@@ -29,8 +32,8 @@ static KnownPosterior lines(void) {
 
 static KnownPosterior sharp_line(void) {
     return (KnownPosterior){
-        .problem = {"y = u with u = normal(0, 1) and noise normal(0.1), and y = 1 measured", "y = u",
-                    "u = normal(0, 1)", "y = normal(0.1)", NULL, "x,y\n1,1\n"},
+        .problem = {"y = u with u = normal(0, 1) and noise normal(0.1), and y = 1 measured",
+                    "y = u", "u = normal(0, 1)", "y = normal(0.1)", NULL, "x,y\n1,1\n"},
         .means = {1 / 1.01},
         .sds = {1 / sqrt(101)},
         .log_evidence = -(log(2 * G_PI * 1.01) + 1 / 1.01) / 2,
@@ -145,7 +148,8 @@ static bool check_prefix(Exam *exam, GError **error) {
         }
         const double gap = fabs(replicates_mean(&first) - replicates_mean(&all));
         if (gap > 7 * replicates_sd(&all) / sqrt((double)few)) {
-            return broken(error, "the mean of %s is %.3f in the first %zu particles, and %.3f in all",
+            return broken(error,
+                          "the mean of %s is %.3f in the first %zu particles, and %.3f in all",
                           names[column], replicates_mean(&first), few, replicates_mean(&all));
         }
     }
@@ -155,7 +159,11 @@ static bool check_prefix(Exam *exam, GError **error) {
 static bool check_failures(Exam *exam, GError **error) {
     static const Problem CUT = {
         "y = u with unit prior and noise and y = 1 measured, where runs fail for u > 1",
-        "y = u > 1 ? sqrt(-u) : u", "u = normal(0, 1)", "y = normal(1)", NULL, "x,y\n1,1\n"};
+        "y = u > 1 ? sqrt(-u) : u",
+        "u = normal(0, 1)",
+        "y = normal(1)",
+        NULL,
+        "x,y\n1,1\n"};
     g_auto(Bench) bench = {0};
     if (!learn(&bench, exam, &CUT, error)) {
         return false;
@@ -201,7 +209,8 @@ const Check SAMPLER_CHECKS[] = {
     {"prefix", check_prefix, "The first few particles are a fair sample",
      "Shuffle the particles before handing them out.", false},
     {"failures", check_failures, "No particle lies where the model fails",
-     "A failed run has log likelihood minus infinity: resample or move such particles away.", false},
+     "A failed run has log likelihood minus infinity: resample or move such particles away.",
+     false},
     {"repeat", check_repeat, "A draw depends on the rows and the seed alone",
      "Take random numbers from data->stream, change no state in draw, and add up in a fixed order.",
      false},

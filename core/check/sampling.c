@@ -66,7 +66,8 @@ static bool gather(Exam *exam, const KnownPosterior *known, Findings *findings, 
 
 static bool is_near(const char *what, double found, double exact, double margin, GError **error) {
     return fabs(found - exact) <= margin ||
-           broken(error, "%s is %.3f, and should be %.3f (margin %.3f)", what, found, exact, margin);
+           broken(error, "%s is %.3f, and should be %.3f (margin %.3f)", what, found, exact,
+                  margin);
 }
 
 static bool judge_moments(const KnownPosterior *known, const Findings *found, GError **error) {

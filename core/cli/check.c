@@ -94,9 +94,9 @@ static bool add_all(Agenda *self, GError **error) {
     g_autoptr(GPtrArray) files = registry_list(self->registry);
     for (size_t i = 0; i < files->len; i++) {
         const Found *found = files->pdata[i];
-        const bool by_name = found->plugin && found == registry_locate(self->registry, 0,
-                                                                       found->plugin->common.name,
-                                                                       NULL, NULL, NULL);
+        const bool by_name =
+            found->plugin && found == registry_locate(self->registry, 0, found->plugin->common.name,
+                                                      NULL, NULL, NULL);
         if (!add_plugin(self, by_name ? found->plugin->common.name : found->path, found, error)) {
             return false;
         }
@@ -152,7 +152,9 @@ static bool run(const Arguments *arguments, GError **error) {
         registry_new(arguments_values(arguments, FLAG_PLUGIN_PATH), error);
     g_autoptr(GArray) items = g_array_new(FALSE, FALSE, sizeof(Item));
     g_array_set_clear_func(items, item_clear);
-    g_auto(Verdicts) verdicts = verdicts_new(as_json ? STYLE_JSON : as_tap ? STYLE_TAP : STYLE_TEXT);
+    g_auto(Verdicts) verdicts = verdicts_new(as_json  ? STYLE_JSON
+                                             : as_tap ? STYLE_TAP
+                                                      : STYLE_TEXT);
     Harness harness = {USUAL_SECONDS, arguments_value(arguments, FLAG_ONLY), verdicts_add,
                        &verdicts};
     if (!registry ||

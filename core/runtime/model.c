@@ -70,8 +70,8 @@ Instance *model_started(Model *self, size_t worker, GError **error) {
 static bool perform(Model *self, size_t worker, const Request *request, Reply *reply,
                     GError **error) {
     if (self->in_processes) {
-        return worker_perform(&self->workers[worker].process, self->first->plugin, self->study, request, reply,
-                              error);
+        return worker_perform(&self->workers[worker].process, self->first->plugin, self->study,
+                              request, reply, error);
     }
     Instance *instance = model_started(self, worker, error);
     if (instance) {

@@ -13,7 +13,8 @@ static bool launch(Child *process, const Plugin *plugin, const Study *study, GEr
     }
     g_autofree char *text = document_to_text(study->document);
     char ready = 0;
-    if (socket_send_text(process->socket, plugin->path) && socket_send_text(process->socket, study->folder) &&
+    if (socket_send_text(process->socket, plugin->path) &&
+        socket_send_text(process->socket, study->folder) &&
         socket_send_text(process->socket, text) && socket_receive(process->socket, &ready, 1)) {
         return true;
     }

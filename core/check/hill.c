@@ -1,4 +1,4 @@
-#include "check/landscape.h"
+#include "check/hill.h"
 
 #include "check/setting.h"
 #include "runtime/pool.h"
@@ -10,26 +10,27 @@ enum { TOP_ROW, CANDIDATE_ROW, FIRST_RIVAL_ROW, RIVALS = 500, LEAST_PARTICLES = 
 
 static const double HILL_WIDTH = 0.35;
 
-static boed_stream own_stream(const Landscape *self) {
+static boed_stream own_stream(const Hill *self) {
     return random_stream(self->study->seed, STREAM_TRUTH, 0);
 }
 
 /* Minus infinity where the design is not allowed. Like a real merit, it is the same for all points
  * of one design. */
-static double height_at(const Landscape *self, const double *point, double *design) {
+static double height_at(const Hill *self, const double *point, double *design) {
     if (!domain_design(self->domain, point, design)) {
         return -INFINITY;
     }
     double squares = 0;
     for (size_t d = 0; d < self->search.dimensions; d++) {
-        const double gap = variable_coordinate(&self->domain->variables[d], design[d]) - self->top[d];
+        const double gap =
+            variable_coordinate(&self->domain->variables[d], design[d]) - self->top[d];
         squares += gap * gap;
     }
     return self->terrain->height / (1 + squares / (HILL_WIDTH * HILL_WIDTH));
 }
 
 /* Pays for the request, or else changes nothing. */
-static bool charge(Landscape *self, const double *points, size_t count, size_t particles) {
+static bool charge(Hill *self, const double *points, size_t count, size_t particles) {
     const size_t dimensions = self->search.dimensions;
     g_autoptr(GHashTable) wanted =
         g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
@@ -55,27 +56,28 @@ static bool charge(Landscape *self, const double *points, size_t count, size_t p
     return true;
 }
 
-static void visit(Landscape *self, const double *point, size_t particles, double *merit) {
+static void visit(Hill *self, const double *point, size_t particles, double *merit) {
     double design[MOST_DIMENSIONS];
     *merit = height_at(self, point, design);
     for (size_t d = 0; d < self->search.dimensions; d++) {
         self->asked_nonsense |= isnan(point[d]) != 0;
     }
-    if (*merit > -INFINITY && (particles > self->leader_particles ||
-                               (particles == self->leader_particles && *merit > self->leader_merit))) {
+    if (*merit > -INFINITY &&
+        (particles > self->leader_particles ||
+         (particles == self->leader_particles && *merit > self->leader_merit))) {
         self->leader_particles = particles;
         self->leader_merit = *merit;
         memcpy(self->leader, point, self->search.dimensions * sizeof(double));
     }
 }
 
-static bool is_stopped(const Landscape *self) {
+static bool is_stopped(const Hill *self) {
     return self->terrain->stop_at && self->requests >= self->terrain->stop_at;
 }
 
 static boed_status merit(const boed_search *search, const double *points, size_t count,
                          size_t particles, double *merits) {
-    Landscape *self = (Landscape *)search;
+    Hill *self = (Hill *)search;
     particles = CLAMP(particles, search->min_particles, search->max_particles);
     self->requests++;
     if (is_stopped(self) || (self->terrain->budget && !charge(self, points, count, particles))) {
@@ -89,24 +91,24 @@ static boed_status merit(const boed_search *search, const double *points, size_t
 }
 
 static size_t runs_left(const boed_search *search) {
-    return ((const Landscape *)search)->runs_left;
+    return ((const Hill *)search)->runs_left;
 }
 
 static bool allowed(const boed_search *search, const double *point) {
     double design[MOST_DIMENSIONS];
-    return domain_design(((const Landscape *)search)->domain, point, design);
+    return domain_design(((const Hill *)search)->domain, point, design);
 }
 
 static void snap(const boed_search *search, double *point) {
-    domain_snap(((const Landscape *)search)->domain, point);
+    domain_snap(((const Hill *)search)->domain, point);
 }
 
 static double to_design(const boed_search *search, size_t dimension, double coordinate) {
-    return variable_value(&((const Landscape *)search)->domain->variables[dimension], coordinate);
+    return variable_value(&((const Hill *)search)->domain->variables[dimension], coordinate);
 }
 
 static double to_point(const boed_search *search, size_t dimension, double value) {
-    return variable_coordinate(&((const Landscape *)search)->domain->variables[dimension], value);
+    return variable_coordinate(&((const Hill *)search)->domain->variables[dimension], value);
 }
 
 static void trace(const boed_search *search, double time, size_t member, const double *point,
@@ -115,14 +117,14 @@ static void trace(const boed_search *search, double time, size_t member, const d
 }
 
 /* A host leads back to its instance and no further, and only one search is under way at a time. */
-static const Landscape *searching;
+static const Hill *searching;
 
 static bool cancelled(const boed_host *host) {
     (void)host;
     return searching && is_stopped(searching) && searching->terrain->stop == BOED_CANCELLED;
 }
 
-static bool lay_out(Landscape *self, GError **error) {
+static bool lay_out(Hill *self, GError **error) {
     const Terrain *terrain = self->terrain;
     const size_t dimensions = self->study->space.count;
     /* The ranges run from 0 to 1, so that uniform numbers serve as candidates. */
@@ -136,7 +138,7 @@ static bool lay_out(Landscape *self, GError **error) {
     return self->domain != NULL;
 }
 
-static boed_search make_search(const Landscape *self) {
+static boed_search make_search(const Hill *self) {
     return (boed_search){.size = sizeof(boed_search),
                          .host = &self->optimizer->host,
                          .stream = random_stream(self->study->seed, STREAM_OPTIMIZER, 1),
@@ -156,29 +158,30 @@ static boed_search make_search(const Landscape *self) {
                          .trace = trace};
 }
 
-static bool optimize(Landscape *self, GError **error) {
+static bool optimize(Hill *self, GError **error) {
     Instance *optimizer = self->optimizer;
     optimizer->host.cancelled = cancelled;
     self->search = make_search(self);
     memcpy(self->best, self->domain->start, self->search.dimensions * sizeof(double));
     searching = self;
-    self->status = optimizer->plugin->optimizer.optimize(optimizer->state, &self->search, self->best);
+    self->status =
+        optimizer->plugin->optimizer.optimize(optimizer->state, &self->search, self->best);
     searching = NULL;
     return is_stopped(self) || self->status == BOED_EXHAUSTED ||
            instance_result(optimizer, self->status, error);
 }
 
-Landscape *landscape_search(Exam *exam, const Terrain *terrain, size_t replicate, size_t threads,
-                            GError **error) {
+Hill *hill_search(Exam *exam, const Terrain *terrain, size_t replicate, size_t threads,
+                  GError **error) {
     g_autofree char *text =
         g_strconcat("[parameters]\nu = normal(0, 1)\n[outputs]\ny = normal(1)\n[design]\n",
                     terrain->design, NULL);
-    g_autoptr(Landscape) self = g_new(Landscape, 1);
-    *self = (Landscape){.terrain = terrain,
-                        .study = setting_from_text(exam, text, error),
-                        .charged = g_hash_table_new_full(g_bytes_hash, g_bytes_equal,
-                                                         (GDestroyNotify)g_bytes_unref, NULL),
-                        .runs_left = terrain->budget ? terrain->budget : SIZE_MAX};
+    g_autoptr(Hill) self = g_new(Hill, 1);
+    *self = (Hill){.terrain = terrain,
+                   .study = setting_from_text(exam, text, error),
+                   .charged = g_hash_table_new_full(g_bytes_hash, g_bytes_equal,
+                                                    (GDestroyNotify)g_bytes_unref, NULL),
+                   .runs_left = terrain->budget ? terrain->budget : SIZE_MAX};
     if (!self->study) {
         return NULL;
     }
@@ -190,7 +193,7 @@ Landscape *landscape_search(Exam *exam, const Terrain *terrain, size_t replicate
                                                                             : NULL;
 }
 
-void landscape_free(Landscape *self) {
+void hill_free(Hill *self) {
     if (self) {
         instance_free(self->optimizer);
         domain_free(self->domain);
@@ -200,7 +203,7 @@ void landscape_free(Landscape *self) {
     }
 }
 
-double landscape_shortfall(const Landscape *self) {
+double hill_shortfall(const Hill *self) {
     double design[MOST_DIMENSIONS];
     double height = self->status == BOED_OK ? height_at(self, self->best, design) : -INFINITY;
     if (height == -INFINITY && self->leader_particles > 0) {

@@ -36,14 +36,14 @@ typedef struct {
     double leader_merit, leader[MOST_DIMENSIONS]; /* The best point on the most particles. */
     boed_status status;
     double best[MOST_DIMENSIONS];
-} Landscape;
+} Hill;
 
 /* Runs the exam's optimizer on the hill of this `replicate`. Its status is no error, unless it
  * failed or refused of its own accord. */
-Landscape *landscape_search(Exam *exam, const Terrain *terrain, size_t replicate, size_t threads,
-                            GError **error);
-void landscape_free(Landscape *self);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Landscape, landscape_free)
+Hill *hill_search(Exam *exam, const Terrain *terrain, size_t replicate, size_t threads,
+                  GError **error);
+void hill_free(Hill *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Hill, hill_free)
 
 /* The share of allowed designs that beat the one which the host would take from this search. */
-double landscape_shortfall(const Landscape *self);
+double hill_shortfall(const Hill *self);
