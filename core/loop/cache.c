@@ -10,16 +10,26 @@ static void add_text(GChecksum *sum, const char *text) {
     g_checksum_update(sum, (const guchar *)text, (gssize)strlen(text) + 1);
 }
 
+/* The program is read for every command, and SHA-256 of it would take longer than a cached answer.
+ * Each step here is one to one, so a change within any eight bytes always shows. */
+static uint64_t fingerprint(const char *bytes, size_t length) {
+    uint64_t print = length;
+    for (size_t i = 0; i < length; i += sizeof print) {
+        uint64_t word = 0;
+        memcpy(&word, bytes + i, MIN(sizeof word, length - i));
+        print = boed_substream(print, word);
+    }
+    return print;
+}
+
 static bool add_file(GChecksum *sum, const char *path) {
     g_autoptr(GMappedFile) file = g_mapped_file_new(path, FALSE, NULL);
     if (!file) {
         return false;
     }
-    const size_t length = g_mapped_file_get_length(file);
-    g_checksum_update(sum, (const guchar *)&length, sizeof length);
-    if (length > 0) {
-        g_checksum_update(sum, (const guchar *)g_mapped_file_get_contents(file), (gssize)length);
-    }
+    const uint64_t print =
+        fingerprint(g_mapped_file_get_contents(file), g_mapped_file_get_length(file));
+    g_checksum_update(sum, (const guchar *)&print, sizeof print);
     return true;
 }
 

@@ -5,14 +5,14 @@
 /* Contrast isolations. Below the first its lower bound ranks designs well; above the
  * second it says little more than that the gain is large. */
 static const double SOME_ISOLATION = 0.25, FULL_ISOLATION = 0.75;
-static const double FIT_ERROR = 0.05;
+static const double FIT_ERROR = 0.1;
 /* Runs are spent only on a gap of so many tolerances. */
-static const double WORTH_RUNS = 5;
+static const double WORTH_RUNS = 2.5;
 enum { FEWEST_FOR_MIXTURE = 64 };
 
 static const boed_option options[] = {
     {.name = "tolerance",
-     .fallback = "0.05",
+     .fallback = "0.1",
      .high = 1e6,
      .help = "The gap between the bounds, in nats, at which to stop"},
     {.name = "runs",
@@ -74,7 +74,7 @@ static boed_status tighten(const boed_question *question, const Contrast *contra
 }
 
 /* The contrastive lower bound is the sharpest estimate, and falls short only on measurements that
- * isolate their particle. A fitted estimate errs by a few hundredths, so only more is heeded. */
+ * isolate their particle. A fitted estimate may err by a tenth, so only more is heeded. */
 static double best_estimate(const boed_question *question, const Contrast *contrast,
                             const boed_score *score) {
     /* Of a few outputs that fill their space, the density fits closely, and so the upper bound. */
@@ -83,7 +83,7 @@ static double best_estimate(const boed_question *question, const Contrast *contr
     const double fitted = upper_is_close ? score->upper : (score->lower + score->upper) / 2;
     const double shortfall = fmax(fitted - contrast->lower.value, 0);
     const double plausible = 2 * contrast->isolation / fmax(1 - contrast->isolation, 1e-9);
-    return within_bounds(score, contrast->lower.value + ramp(shortfall, FIT_ERROR, 3 * FIT_ERROR) *
+    return within_bounds(score, contrast->lower.value + ramp(shortfall, FIT_ERROR, 2 * FIT_ERROR) *
                                                             fmin(shortfall, plausible));
 }
 
