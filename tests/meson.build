@@ -3,6 +3,7 @@ test_programs = []
 subdir('unit')
 subdir('fuzz')
 subdir('plugins')
+subdir('benchmarks')
 if test_programs.length() > 0
   alias_target('test-programs', test_programs)
 endif

@@ -1,5 +1,6 @@
 /* Every path of the all-pairs kernel against a plain double-precision sum. */
 #include "estimators/pairs/rivals.h"
+#include "hosts.h"
 
 #include <glib.h>
 #include <math.h>
@@ -12,24 +13,6 @@ typedef struct {
     double scale_spread;   /* Of the scales' logarithms. */
     double correlation;    /* Of the first two outputs. */
 } Case;
-
-static void in_turn(size_t count, size_t workers, void (*body)(void *, size_t, size_t),
-                    void *context) {
-    (void)workers;
-    for (size_t i = 0; i < count; i++) {
-        body(context, i, 0);
-    }
-}
-
-static bool never(const boed_host *host) {
-    (void)host;
-    return false;
-}
-
-static void ignore_progress(const boed_host *host, double fraction) {
-    (void)host;
-    (void)fraction;
-}
 
 static double plain_log_likelihood(const Case *test, const double *observed,
                                    const boed_prediction *run) {
@@ -65,10 +48,8 @@ static Rivals plain_rivals(const Case *test, const Trials *trials, size_t trial)
 }
 
 static void compare_paths(const Case *test, const Trials *trials, const Spread *spreads) {
-    const boed_host host = {
-        .threads = 1, .parallel = in_turn, .cancelled = never, .progress = ignore_progress};
     g_autofree Rivals *found = g_new(Rivals, test->count * DRAWS);
-    const Panel panel = {&host, trials, 0, test->count, found};
+    const Panel panel = {&PLAIN_HOST, trials, 0, test->count, found};
     KernelPath paths[KERNEL_PATHS];
     for (size_t path = kernel_paths(paths); path-- > 0;) {
         Pool pool = {0};

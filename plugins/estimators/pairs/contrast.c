@@ -7,7 +7,7 @@
 /* Nanoseconds that further noise draws may cost, and that one draw of all pairs may. Being rough
  * constants, not measurements, they give the same digits at any speed. */
 static const double DRAWS_IN_RANKING = 1.5e6, DRAWS_IN_SCORING = 1e8;
-static const double PAIRS_IN_RANKING = 5e7, PAIRS_IN_SCORING = 4e9;
+static const double PAIRS_IN_RANKING = 5e7, PAIRS_IN_SCORING = 2e9;
 enum { SMALLEST_PANEL = 1024 };
 
 /* Each particle's terms, as means over its draws. */
