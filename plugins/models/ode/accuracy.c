@@ -4,7 +4,7 @@
 
 static const double ROUGH_RTOL = 1e-4, AGREEMENT = 1e-2;
 /* For each attempt, the share of a state's size down to which its relative accuracy is kept. */
-static const double DEPTHS[] = {1e-3, 1e-11, 1e-27};
+static const double DEPTHS[] = {1e-3, 1e-11, 1e-27, 1e-59};
 /* CVODE squares the weights, which must not overflow. */
 static const double LEAST_ATOL = 1e-140;
 
@@ -17,6 +17,7 @@ void accuracy_init(Accuracy *self, System *system, Solver *solver) {
                        .initial = g_new(double, system->states),
                        .sizes = g_new(double, system->states),
                        .atol = g_new(double, system->states),
+                       .shifted = g_new(double, system->states),
                        .state = g_new0(double, system->states),
                        .outputs = g_new0(double, setup->outputs)};
 }
@@ -25,6 +26,7 @@ void accuracy_clear(Accuracy *self) {
     g_free(self->initial);
     g_free(self->sizes);
     g_free(self->atol);
+    g_free(self->shifted);
     g_free(self->state);
     g_free(self->outputs);
 }
@@ -40,21 +42,28 @@ static void guess_sizes(Accuracy *self) {
     }
 }
 
-static void adopt(Accuracy *self, const Solution *solution) {
+static void compare_outputs(Accuracy *self, const double *state) {
     const Formulas *formulas = &self->system->formulas;
-    self->state_moved = self->outputs_moved = false;
-    for (size_t i = 0; i < self->system->states; i++) {
-        const double peak = solution->peaks[i];
-        self->state_moved |= fabs(solution->state[i] - self->state[i]) > AGREEMENT * peak;
-        self->state[i] = solution->state[i];
-        self->sizes[i] = peak > 0 ? fmin(self->sizes[i], peak) : self->sizes[i];
-    }
-    system_set_state(self->system, solution->time, self->state);
+    system_set_state(self->system, formulas->values[self->system->until], state);
     for (size_t i = 0; i < formulas->setup->outputs; i++) {
         const double output = formulas->values[formulas->outputs[i]];
         self->outputs_moved |= !(fabs(output - self->outputs[i]) <= AGREEMENT * fabs(output));
         self->outputs[i] = output;
     }
+}
+
+static void adopt(Accuracy *self, const Solution *solution) {
+    self->state_moved = self->outputs_moved = false;
+    for (size_t i = 0; i < self->system->states; i++) {
+        const double peak = solution->peaks[i];
+        self->state_moved |= fabs(solution->state[i] - self->state[i]) > AGREEMENT * peak;
+        self->state[i] = solution->state[i];
+        self->shifted[i] = self->state[i] + (peak > 0 ? NEARLY_ZERO * self->atol[i] : 0);
+        self->sizes[i] = peak > 0 ? fmin(self->sizes[i], peak) : self->sizes[i];
+    }
+    /* Two solutions may also agree just because both have lost a state below its tolerance. */
+    compare_outputs(self, self->shifted);
+    compare_outputs(self, self->state);
 }
 
 static const Solution *attempt(Accuracy *self, double rtol, double depth) {
@@ -88,7 +97,7 @@ const Solution *accuracy_solve(Accuracy *self) {
     if (!isnan(self->fixed_atol)) {
         return attempt(self, self->rtol, 0);
     }
-    const bool scouted = !attempt(self, fmax(self->rtol, ROUGH_RTOL), DEPTHS[0]);
+    const bool scouted = !attempt(self, fmax(100 * self->rtol, ROUGH_RTOL), DEPTHS[0]);
     const Solution *failure = attempt(self, self->rtol, DEPTHS[0]);
     if (failure && scouted) { /* A state may be mere rounding error, with no size to respect. */
         guess_sizes(self);
@@ -99,7 +108,9 @@ const Solution *accuracy_solve(Accuracy *self) {
     }
     self->outputs_moved |= !scouted;
     self->state_moved &= scouted;
-    for (size_t i = 1; i < G_N_ELEMENTS(DEPTHS) && self->outputs_moved && !failure; i++) {
+    /* The last is costly, so it is not spent on following a decay still further. */
+    for (size_t i = 1;
+         i + !self->state_moved < G_N_ELEMENTS(DEPTHS) && self->outputs_moved && !failure; i++) {
         failure = attempt(self, self->rtol, DEPTHS[i]);
     }
     if (failure && failure->ending == STOPPED) {

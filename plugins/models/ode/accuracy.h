@@ -11,7 +11,7 @@ typedef struct {
     System *system;
     Solver *solver;
     double rtol, fixed_atol; /* The options. */
-    double *initial, *sizes, *atol;
+    double *initial, *sizes, *atol, *shifted;
     double *state, *outputs;         /* Of the best solution so far. */
     bool outputs_moved, state_moved; /* From the solution before it. */
 } Accuracy;

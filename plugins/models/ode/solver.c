@@ -11,8 +11,6 @@ enum { FEWEST_STEPS = 50, MOST_IDLE_STEPS = 200, MOST_RETRIES = 30 };
 
 /* A jump in a rate cannot be placed more finely than this share of the time. */
 static const double TIME_RESOLUTION = 1e-13;
-/* A state within this many tolerances below zero is zero, but for the solver's own error. */
-static const double NEARLY_ZERO = 1e3;
 
 struct Solver {
     System *system;
@@ -38,11 +36,8 @@ static void clamp(const Solver *self, const double *state, double *clamped) {
     }
 }
 
-static int find_rates(double elapsed, N_Vector state_vector, N_Vector rate_vector, void *solver) {
-    Solver *self = solver;
+static bool evaluate(Solver *self, double elapsed, const double *state, double *rates) {
     System *system = self->system;
-    const double *state = N_VGetArrayPointer(state_vector);
-    double *rates = N_VGetArrayPointer(rate_vector);
     const double time = fmin(self->start + elapsed, self->stop);
     size_t finite = system_rates(system, time, state, rates);
     if (finite < system->states) {
@@ -51,10 +46,19 @@ static int find_rates(double elapsed, N_Vector state_vector, N_Vector rate_vecto
     }
     if (finite < system->states) {
         self->solution.culprit = system->rate + finite;
+    }
+    return finite == system->states;
+}
+
+static int find_rates(double elapsed, N_Vector state_vector, N_Vector rate_vector, void *solver) {
+    Solver *self = solver;
+    const double *state = N_VGetArrayPointer(state_vector);
+    double *rates = N_VGetArrayPointer(rate_vector);
+    if (!evaluate(self, elapsed, state, rates)) {
         return 1; /* CVODE tries a shorter step. */
     }
     /* Another state has switched this one on, and a finer tolerance could not be met. */
-    for (size_t i = 0; i < system->states; i++) {
+    for (size_t i = 0; i < self->system->states; i++) {
         if (state[i] == 0) {
             self->atol[i] = fmax(self->atol[i], TIME_RESOLUTION * elapsed * fabs(rates[i]));
         }
@@ -68,6 +72,45 @@ static int find_weights(N_Vector state_vector, N_Vector weight_vector, void *sol
     double *weights = N_VGetArrayPointer(weight_vector);
     for (size_t i = 0; i < self->system->states; i++) {
         weights[i] = 1 / (self->rtol * fabs(state[i]) + self->atol[i]);
+    }
+    return 0;
+}
+
+/* Each slope is the smaller of its forward and backward differences. One taken across a switch such
+ * as x > 0 would be huge, and CVODE would then take any guess at all for converged. */
+static int find_slopes(double elapsed, N_Vector state_vector, N_Vector rate_vector,
+                       SUNMatrix matrix, void *solver, N_Vector weight_vector,
+                       N_Vector moved_vector, N_Vector spare) {
+    Solver *self = solver;
+    const size_t states = self->system->states;
+    double step = 0;
+    CVodeGetCurrentStep(self->cvode, &step);
+    CVodeGetErrWeights(self->cvode, weight_vector);
+    N_VScale(1, state_vector, moved_vector);
+    /* In tolerances: the least nudge whose effect stands out from the rates' rounding error. */
+    const double least =
+        fmax(1e3 * DBL_EPSILON * step * N_VWrmsNorm(rate_vector, weight_vector), 1e-3);
+    const double *rates = N_VGetArrayPointer(rate_vector);
+    double *moved = N_VGetArrayPointer(moved_vector);
+    double *changed = N_VGetArrayPointer(spare);
+    for (size_t j = 0; j < states; j++) {
+        double *slopes = SUNDenseMatrix_Column(matrix, (sunindextype)j);
+        const double value = moved[j];
+        const double nudge =
+            fmax(sqrt(DBL_EPSILON) * fabs(value), least / N_VGetArrayPointer(weight_vector)[j]);
+        bool first = true;
+        for (int side = -1; side <= 1; side += 2) {
+            moved[j] = value + side * nudge;
+            if (!evaluate(self, elapsed, moved, changed)) {
+                continue;
+            }
+            for (size_t i = 0; i < states; i++) {
+                const double slope = (changed[i] - rates[i]) / (moved[j] - value);
+                slopes[i] = first || fabs(slope) < fabs(slopes[i]) ? slope : slopes[i];
+            }
+            first = false;
+        }
+        moved[j] = value;
     }
     return 0;
 }
@@ -99,6 +142,7 @@ static bool set_up(Solver *self) {
            CVodeSetUserData(self->cvode, self) == CV_SUCCESS &&
            CVodeWFtolerances(self->cvode, find_weights) == CV_SUCCESS &&
            CVodeSetLinearSolver(self->cvode, self->linear, self->matrix) == CV_SUCCESS &&
+           CVodeSetJacFn(self->cvode, find_slopes) == CV_SUCCESS &&
            CVodeSetMaxHnilWarns(self->cvode, -1) == CV_SUCCESS &&
            CVodeSetMaxErrTestFails(self->cvode, MOST_RETRIES) == CV_SUCCESS &&
            CVodeSetMaxConvFails(self->cvode, MOST_RETRIES) == CV_SUCCESS;

@@ -4,6 +4,9 @@
 
 #include "switches.h"
 
+/* A state within this many absolute tolerances of zero may be zero, but for the solver's error. */
+enum { NEARLY_ZERO = 1000 };
+
 typedef struct Solver Solver;
 
 typedef enum { SOLVED, NOT_FINITE, TOO_MANY_STEPS, STUCK, STOPPED } Ending;
