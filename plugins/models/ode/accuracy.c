@@ -111,7 +111,7 @@ const Solution *accuracy_solve(Accuracy *self) {
     /* The last is costly, so it is not spent on following a decay still further. */
     for (size_t i = 1;
          i + !self->state_moved < G_N_ELEMENTS(DEPTHS) && self->outputs_moved && !failure; i++) {
-        failure = attempt(self, self->rtol, DEPTHS[i]);
+        failure = attempt(self, ldexp(self->rtol, -(int)i), DEPTHS[i]);
     }
     if (failure && failure->ending == STOPPED) {
         return failure;

@@ -186,6 +186,21 @@ char **job_words(const Job *self, const double *values) {
     return words;
 }
 
+/* The name without its folders of a template in a subfolder, unless another file has it too. */
+static const char *short_name(const Job *self, const File *file) {
+    const char *slash = strrchr(file->name, '/');
+    if (!slash || !file->template || find_overlap(self, slash + 1)) {
+        return NULL;
+    }
+    for (size_t i = 0; i < self->files->len; i++) {
+        const File *other = self->files->pdata[i];
+        if (other != file && g_str_has_suffix(other->name, slash)) {
+            return NULL;
+        }
+    }
+    return slash + 1;
+}
+
 boed_status job_furnish(const Job *self, const double *values, const char *folder) {
     for (size_t i = 0; i < self->files->len; i++) {
         const File *file = self->files->pdata[i];
@@ -194,6 +209,10 @@ boed_status job_furnish(const Job *self, const double *values, const char *folde
                    : scratch_link(folder, file->name, file->source))) {
             return boed_fail(self->setup->host, "cannot write %s in %s: %s. TMPDIR chooses where",
                              file->name, folder, g_strerror(errno));
+        }
+        const char *alias = short_name(self, file);
+        if (alias) {
+            scratch_link(folder, alias, file->name);
         }
     }
     return BOED_OK;
@@ -205,15 +224,6 @@ char *job_input(const Job *self, const char *folder) {
 }
 
 static void advise_on_word(const Job *self, const char *word, GString *message) {
-    for (size_t i = 0; i < self->files->len; i++) {
-        const File *file = self->files->pdata[i];
-        const char *slash = strrchr(file->name, '/');
-        if (slash && g_str_equal(slash + 1, word) && !find_file(self, word)) {
-            g_string_append_printf(message, "\nIn a run's folder, '%s' is at '%s'.", word,
-                                   file->name);
-            return;
-        }
-    }
     g_autofree char *path = g_build_filename(self->setup->folder, word, NULL);
     const char *output = self->setup->host->text(self->setup->host, "output");
     if (*word != '/' && g_file_test(path, G_FILE_TEST_IS_REGULAR) && !find_overlap(self, word) &&

@@ -4,7 +4,9 @@
 #include "quote.h"
 #include "watch.h"
 
+#include <math.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 static const boed_option options[] = {
     {.name = "run",
@@ -36,13 +38,23 @@ static const char example[] =
     "[outputs]\n"
     "celsius = normal(1)\n";
 
+/* What the instances share. */
+typedef struct {
+    GArray *leaving; /* Of Process: those of destroyed instances. */
+    atomic_bool has_worked;
+    atomic_int misfits; /* Answers that were text, or had too few or too many numbers. */
+} Shared;
+
 typedef struct {
     const boed_setup *setup;
     char **words;
     char *path; /* Of the program; NULL if there is none. */
     Dialogue dialogue;
-    GArray *leaving; /* Of Process: those of destroyed instances. All share the first's. */
+    Shared *shared;
 } Pipe;
+
+/* Each misfit costs a restart, so after this many and nothing better the program is given up. */
+enum { HOPELESS_MISFITS = 32 };
 
 /* How long a program has to tidy up once its input is closed. */
 static const double LEAVING_SECONDS = 2;
@@ -50,8 +62,10 @@ static const double LEAVING_SECONDS = 2;
 static boed_status create(const boed_setup *setup, void **instance) {
     Pipe *self = *instance = g_new0(Pipe, 1);
     self->setup = setup;
-    self->leaving = setup->first ? ((const Pipe *)setup->first)->leaving
-                                 : g_array_new(FALSE, FALSE, sizeof(Process));
+    self->shared = setup->first ? ((const Pipe *)setup->first)->shared : g_new0(Shared, 1);
+    if (!setup->first) {
+        self->shared->leaving = g_array_new(FALSE, FALSE, sizeof(Process));
+    }
     dialogue_init(&self->dialogue, setup);
     g_auto(GStrv) files = NULL;
     boed_status status = program_words(setup->host, &self->words);
@@ -91,10 +105,11 @@ static void destroy(void *instance) {
     Pipe *self = instance;
     process_close_input(&self->dialogue.process);
     pthread_mutex_lock(&lock);
-    g_array_append_val(self->leaving, self->dialogue.process);
+    g_array_append_val(self->shared->leaving, self->dialogue.process);
     pthread_mutex_unlock(&lock);
     if (!self->setup->first) {
-        see_off(self->leaving, self->setup->host);
+        see_off(self->shared->leaving, self->setup->host);
+        g_free(self->shared);
     }
     dialogue_clear(&self->dialogue);
     g_strfreev(self->words);
@@ -129,7 +144,7 @@ static void add_last_words(const Pipe *self, GString *message) {
     const Dialogue *dialogue = &self->dialogue;
     quote_ending(message, "Its last text on standard output:", dialogue->chatter, 2);
     quote_ending(message, "Its last words on standard error:", dialogue->process.complained, 5);
-    if (!dialogue->has_answered) {
+    if (!dialogue->has_answered && !self->shared->has_worked) {
         g_string_append_printf(message,
                                "\nEach line that it is sent has %zu numbers: the parameters, the "
                                "design variables and the step.",
@@ -166,6 +181,10 @@ static void describe_time_out(const Dialogue *dialogue, GString *message) {
     }
 }
 
+static bool is_last_misfit(Pipe *self) {
+    return !self->shared->has_worked && ++self->shared->misfits >= HOPELESS_MISFITS;
+}
+
 /* Stops the program, and fails either this run or, if no run could work, the model. */
 static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch, size_t row) {
     Dialogue *dialogue = &self->dialogue;
@@ -192,7 +211,7 @@ static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch,
         describe_time_out(dialogue, message);
     } else if (outcome == IDLE || (doubted && status == 0)) {
         describe_silence(self, message);
-        hopeless = outcome != IDLE;
+        hopeless = (outcome != IDLE && !self->shared->has_worked) || is_last_misfit(self);
     } else {
         lost = process_describe_end(status, message);
         g_string_append(message, hopeless ? " before it read any input" : " and gave no answer");
@@ -206,13 +225,14 @@ static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch,
     return BOED_OK;
 }
 
-static void take_answer(Pipe *self, const boed_batch *batch, size_t row) {
+static boed_status take_answer(Pipe *self, const boed_batch *batch, size_t row) {
     Dialogue *dialogue = &self->dialogue;
     const size_t outputs = self->setup->outputs;
     g_autoptr(GString) message = g_string_new("the program printed ");
     if (numbers_accept(self->setup, dialogue->answer->str, dialogue->values, dialogue->count,
                        message)) {
         memcpy(batch->outputs + row * outputs, dialogue->values, outputs * sizeof(double));
+        self->shared->has_worked = true;
     } else {
         add_last_words(self, message);
         batch->fail_run(batch, row, false, message->str);
@@ -221,6 +241,8 @@ static void take_answer(Pipe *self, const boed_batch *batch, size_t row) {
     if (dialogue->count != outputs || dialogue->process.input < 0) {
         process_stop(&dialogue->process);
     }
+    const bool is_misfit = dialogue->count != outputs && isfinite(dialogue->values[0]);
+    return is_misfit && is_last_misfit(self) ? boed_fail(batch->host, "%s", message->str) : BOED_OK;
 }
 
 static boed_status run(Pipe *self, const boed_batch *batch, size_t row) {
@@ -235,8 +257,7 @@ static boed_status run(Pipe *self, const boed_batch *batch, size_t row) {
     }
     const Outcome outcome = dialogue_ask(dialogue);
     if (outcome == ANSWERED) {
-        take_answer(self, batch, row);
-        return BOED_OK;
+        return take_answer(self, batch, row);
     }
     if (outcome == CANCELLED) {
         process_stop(&dialogue->process);
