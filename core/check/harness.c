@@ -22,7 +22,7 @@ static void remember(History *self, const Check *check, const Outcome *outcome) 
                                         excerpt(outcome->printed).text, check->name);
     }
     if (!self->obstacle && (outcome->timed_out || (check->gate && outcome->verdict))) {
-        self->obstacle = g_strdup_printf("needs '%s' to pass", check->name);
+        self->obstacle = g_strdup_printf("not run until '%s' passes", check->name);
     }
 }
 
@@ -65,7 +65,8 @@ bool harness_run(const Harness *self, const Subject *subject, const Found *found
         const Check *check = checks->pdata[i];
         g_auto(Outcome) outcome = {0};
         if (history.obstacle) {
-            outcome = (Outcome){.verdict = VERDICT_SKIP, .text = g_strdup(history.obstacle)};
+            outcome = (Outcome){
+                .verdict = VERDICT_SKIP, .text = g_strdup(history.obstacle), .blocked = true};
         } else if (!perform(self, subject, found, check, &outcome, error)) {
             return false;
         }

@@ -17,6 +17,7 @@ typedef struct {
     const char *mend; /* Static. NULL for the check's own. */
     char *printed;    /* The first line on standard output, or NULL. */
     bool timed_out;
+    bool blocked; /* Skipped only because an earlier check did not pass. */
 } Outcome;
 
 static inline void outcome_clear(Outcome *self) {

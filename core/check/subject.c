@@ -1,7 +1,7 @@
 #include "check/subject.h"
 
 /* Byte strings, since a path need not be UTF-8. */
-#define LINE_FORMAT "(^ay^ay^ay^ay)"
+#define SUBJECT_FORMAT "(^ay^ayb^ay^aaya(ayayayay))"
 #define SUBJECT_TYPE "(ayaybayaaya(ayayayay))"
 
 static void copy_lines(const Document *from, Document *to) {
@@ -38,12 +38,12 @@ char *subject_pack(const Subject *self) {
     g_variant_builder_init(&lines, G_VARIANT_TYPE("a(ayayayay)"));
     for (size_t i = 0; i < self->document->entries->len; i++) {
         const Entry *line = self->document->entries->pdata[i];
-        g_variant_builder_add(&lines, LINE_FORMAT, line->section, line->key, line->value,
+        g_variant_builder_add(&lines, "(^ay^ay^ay^ay)", line->section, line->key, line->value,
                               line->place);
     }
     g_autoptr(GVariant) packed = g_variant_ref_sink(
-        g_variant_new("(^ay^ayb^ay^aaya(ayayayay))", self->path, self->document->name,
-                      self->has_study, self->folder, self->plugin_paths, &lines));
+        g_variant_new(SUBJECT_FORMAT, self->path, self->document->name, self->has_study,
+                      self->folder, self->plugin_paths, &lines));
     return g_base64_encode(g_variant_get_data(packed), g_variant_get_size(packed));
 }
 
@@ -56,13 +56,13 @@ Subject *subject_unpack(const char *text) {
     g_autofree char *name = NULL;
     g_autoptr(GVariantIter) lines = NULL;
     gboolean has_study = FALSE;
-    g_variant_get(packed, "(^ay^ayb^ay^aaya(ayayayay))", &self->path, &name, &has_study,
-                  &self->folder, &self->plugin_paths, &lines);
+    g_variant_get(packed, SUBJECT_FORMAT, &self->path, &name, &has_study, &self->folder,
+                  &self->plugin_paths, &lines);
     self->has_study = has_study;
     self->document = document_parse("", name, NULL);
-    for (Entry line; g_variant_iter_loop(lines, LINE_FORMAT, &line.section, &line.key, &line.value,
-                                         &line.place);) {
-        document_set(self->document, line.section, line.key, line.value, line.place);
+    const char *line[4];
+    while (g_variant_iter_next(lines, "(^&ay^&ay^&ay^&ay)", line, line + 1, line + 2, line + 3)) {
+        document_set(self->document, line[0], line[1], line[2], line[3]);
     }
     return self;
 }

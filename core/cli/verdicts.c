@@ -22,7 +22,7 @@ void verdicts_begin(Verdicts *self, const Found *found, const char *command) {
     self->name =
         found->plugin ? g_strdup(found->plugin->common.name) : g_path_get_basename(found->path);
     self->command = g_strdup(command);
-    self->announced = false;
+    self->announced = self->blocked = false;
 }
 
 static size_t total(const Verdicts *self) {
@@ -61,10 +61,13 @@ static void print_lines(const char *margin, const char *text) {
     }
 }
 
-static void print_text(Verdicts *self, const Check *check, Verdict verdict, const char *detail) {
-    if (console_is_quiet() && verdict != VERDICT_FAIL) {
+static void print_text(Verdicts *self, const Check *check, const Outcome *outcome,
+                       const char *detail) {
+    const Verdict verdict = outcome->verdict;
+    if ((console_is_quiet() && verdict != VERDICT_FAIL) || (outcome->blocked && self->blocked)) {
         return;
     }
+    self->blocked = outcome->blocked;
     if (!self->announced) {
         const Plugin *plugin = self->found->plugin;
         print("%s%s%s%s (%s) %s\n", total(self) > 1 && !console_is_quiet() ? "\n" : "", bold(),
@@ -78,7 +81,8 @@ static void print_text(Verdicts *self, const Check *check, Verdict verdict, cons
     } else if (verdict == VERDICT_PASS && *detail) {
         print("  pass  %-12s%s (%s)\n", check->name, check->rule, detail);
     } else {
-        print("  %s  %-12s%s\n", WORDS[verdict], check->name, *detail ? detail : check->rule);
+        print("  %s  %-12s%s\n", WORDS[verdict], outcome->blocked ? "the rest" : check->name,
+              *detail ? detail : check->rule);
     }
 }
 
@@ -104,7 +108,7 @@ void verdicts_add(void *pointer, const Check *check, const Outcome *outcome) {
     } else if (self->style == STYLE_TAP) {
         print_tap(self, check, outcome->verdict, detail);
     } else {
-        print_text(self, check, outcome->verdict, detail);
+        print_text(self, check, outcome, detail);
     }
     print_flush();
 }

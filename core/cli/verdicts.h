@@ -13,7 +13,7 @@ typedef struct {
     /* Of the plugin being checked. */
     const Found *found;
     char *name, *command;
-    bool announced;
+    bool announced, blocked;
 } Verdicts;
 
 Verdicts verdicts_new(VerdictStyle style);

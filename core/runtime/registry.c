@@ -157,7 +157,8 @@ const Found *registry_locate(Registry *self, boed_kind kind, const char *word, c
                              const char *place, GError **error) {
     const Found *found = NULL;
     if (registry_is_path(word)) {
-        g_autofree char *path = g_canonicalize_filename(word, folder);
+        g_autofree char *start = g_canonicalize_filename(folder ? folder : ".", NULL);
+        g_autofree char *path = g_canonicalize_filename(word, start);
         found = open_file(self, path, false);
     } else {
         found = search(self, kind, word);
