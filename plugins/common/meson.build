@@ -5,6 +5,7 @@ lapack = [
 ]
 
 numerics_sources = files(
+  'cloud.c',
   'gaussian.c',
   'linalg.c',
   'mixture.c',

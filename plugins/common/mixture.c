@@ -1,19 +1,20 @@
 #include "mixture.h"
 
-#include "linalg.h"
+#include "cloud.h"
 
 #include <math.h>
 #include <string.h>
 
 enum { MOST_ROUNDS = 40 };
-static const double SETTLED = 1e-3;    /* A round that adds fewer nats a point is the last. */
 static const double WORTHWHILE = 3e-3; /* Held-out nats a point that justify more components. */
+static const double OVERFITTED = 0.5;  /* A held-out loss that more components will not undo. */
 static const double NEGLIGIBLE = -14;  /* The log of a share that counts as none. */
 /* Each component's scatter includes this much of the whole covariance, so none can collapse. */
 static const double RIDGE = 1e-5;
 
 typedef struct {
     const double *points;
+    Cloud cloud; /* The same points. */
     size_t count;
     const boed_host *host;
     Gaussian whole; /* The moments of all the points, not factorized. */
@@ -23,6 +24,7 @@ typedef struct {
 
 bool mixture_init(Mixture *mixture, Pool *pool, size_t dimensions, size_t capacity) {
     *mixture = (Mixture){.dimensions = dimensions,
+                         .tolerance = 1e-3,
                          .capacity = capacity < MIXTURE_MOST_COMPONENTS ? capacity
                                                                         : MIXTURE_MOST_COMPONENTS};
     for (size_t k = 0; k < mixture->capacity; k++) {
@@ -39,29 +41,31 @@ void mixture_marginal(Mixture *marginal, const Mixture *joint) {
     }
 }
 
-/* Returns the log density, and each component's share of it. */
-static double share_out(const Mixture *mixture, const double *point, double *shares,
-                        double *scratch) {
-    double largest = -INFINITY;
+/* Turns the components' log densities at a point, `stride` apart, into their shares of the
+ * mixture's. Returns the log of that. */
+static double share_out(const Mixture *mixture, double *shares, size_t stride) {
+    double largest = -INFINITY, sum = 0;
     for (size_t k = 0; k < mixture->count; k++) {
-        shares[k] = gaussian_log_density(&mixture->components[k], point, scratch);
-        largest = shares[k] > largest ? shares[k] : largest;
+        largest = shares[k * stride] > largest ? shares[k * stride] : largest;
     }
-    double sum = 0;
     for (size_t k = 0; k < mixture->count; k++) {
-        const double deficit = shares[k] - largest;
-        shares[k] = deficit > 2 * NEGLIGIBLE ? mixture->weights[k] * exp(deficit) : 0;
-        sum += shares[k];
+        const double deficit = shares[k * stride] - largest;
+        shares[k * stride] = deficit > NEGLIGIBLE ? mixture->weights[k] * exp(deficit) : 0;
+        sum += shares[k * stride];
     }
-    for (size_t k = 0; k < mixture->count && sum > 0; k++) {
-        shares[k] /= sum;
+    const double scale = sum > 0 ? 1 / sum : 0;
+    for (size_t k = 0; k < mixture->count; k++) {
+        shares[k * stride] *= scale;
     }
     return largest + log(sum);
 }
 
 double mixture_log_density(const Mixture *mixture, const double *point, double *scratch) {
     double shares[MIXTURE_MOST_COMPONENTS];
-    return share_out(mixture, point, shares, scratch);
+    for (size_t k = 0; k < mixture->count; k++) {
+        shares[k] = gaussian_log_density(&mixture->components[k], point, scratch);
+    }
+    return share_out(mixture, shares, 1);
 }
 
 const Gaussian *mixture_pick(const Mixture *mixture, double uniform) {
@@ -74,14 +78,13 @@ const Gaussian *mixture_pick(const Mixture *mixture, double uniform) {
 
 /* The E step. Returns the mean log density. */
 static double assign(const Mixture *mixture, Fit *fit) {
-    const double least = exp(NEGLIGIBLE);
+    for (size_t k = 0; k < mixture->count; k++) {
+        cloud_log_densities(&fit->cloud, fit->count, &mixture->components[k],
+                            fit->shares + k * fit->count);
+    }
     double sum = 0;
     for (size_t i = 0; i < fit->count; i++) {
-        double shares[MIXTURE_MOST_COMPONENTS];
-        sum += share_out(mixture, fit->points + i * mixture->dimensions, shares, fit->scratch);
-        for (size_t k = 0; k < mixture->count; k++) {
-            fit->shares[k * fit->count + i] = shares[k] > least ? shares[k] : 0;
-        }
+        sum += share_out(mixture, fit->shares + i, fit->count);
     }
     return sum / (double)fit->count;
 }
@@ -96,7 +99,11 @@ static double total(const double *values, size_t count) {
 
 static void fit_component(Gaussian *component, const Fit *fit, const double *shares, double owned) {
     const size_t size = component->dimensions;
-    gaussian_moments(component, fit->points, shares, fit->count, fit->scratch);
+    if (shares) {
+        cloud_moments(&fit->cloud, fit->count, shares, owned, component);
+    } else {
+        gaussian_moments(component, fit->points, NULL, fit->count, fit->scratch);
+    }
     /* New points lie further out than those fitted, by this factor on average. */
     const double widening = (owned + 1) / fmax(owned - (double)size - 2, 1);
     for (size_t k = 0; k < size * size; k++) {
@@ -138,7 +145,7 @@ static void converge(Mixture *mixture, Fit *fit) {
     for (size_t round = 0; round < MOST_ROUNDS && !cancelled(fit); round++) {
         refit(mixture, fit);
         const double now = assign(mixture, fit);
-        if (mixture->count == 1 || fabs(now - before) < SETTLED) {
+        if (mixture->count == 1 || fabs(now - before) < mixture->tolerance) {
             break;
         }
         before = now;
@@ -213,7 +220,7 @@ static void grow(Mixture *best, Mixture *trial, Fit *fit, size_t count) {
             record = density;
             mixture_marginal(best, trial);
         } else {
-            misses++;
+            misses += density < record - OVERFITTED ? 2 : 1;
         }
     }
 }
@@ -226,8 +233,10 @@ bool mixture_fit(Mixture *mixture, const double *points, size_t count, const boe
                .shares = pool_doubles(&pool, mixture->capacity * count),
                .scratch = pool_doubles(&pool, mixture->dimensions)};
     Mixture trial;
+    cloud_init(&fit.cloud, &pool, points, count, mixture->dimensions);
     gaussian_init(&fit.whole, &pool, mixture->dimensions);
     if (mixture_init(&trial, &pool, mixture->dimensions, mixture->capacity)) {
+        trial.tolerance = mixture->tolerance;
         gaussian_moments(&fit.whole, points, NULL, count, fit.scratch);
         grow(mixture, &trial, &fit, count);
         fit.count = count;

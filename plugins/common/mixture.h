@@ -10,6 +10,7 @@ enum { MIXTURE_MOST_COMPONENTS = 32 };
 typedef struct {
     size_t dimensions;
     size_t count, capacity; /* Components in use, and the most that a fit may use. */
+    double tolerance;       /* A round of a fit that adds fewer nats a point is its last. */
     double weights[MIXTURE_MOST_COMPONENTS];
     Gaussian components[MIXTURE_MOST_COMPONENTS];
 } Mixture;

@@ -6,6 +6,7 @@
 
 enum { MOST_COMPONENTS = 16, MOST_TERMS = 2 * MOST_COMPONENTS + 1, MOST_FITTED = 2048 };
 static const double WIDE_SHARE = 0.1, PRIOR_SHARE = 0.02;
+static const double FIT_TOLERANCE = 0.01; /* A closer fit takes longer and saves no model runs. */
 
 bool proposal_init(Proposal *proposal, Pool *pool, size_t dimensions) {
     proposal->count = 0;
@@ -32,6 +33,7 @@ bool proposal_fit(Proposal *proposal, const double *points, size_t count, const 
     const size_t enough = MOST_FITTED + 4 * dimensions * dimensions;
     count = count < enough ? count : enough;
     mixture->count = proposal->count = 0;
+    mixture->tolerance = FIT_TOLERANCE;
     if (count_distinct(points, count, dimensions) >= dimensions + 3 &&
         !mixture_fit(mixture, points, count, host))
         return false;

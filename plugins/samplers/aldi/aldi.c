@@ -12,7 +12,8 @@
 enum { FOR_START, FOR_STEPS, FOR_EVIDENCE, FOR_COMPONENTS };
 enum { LEAST_EVIDENCE_DRAWS = 256 };
 
-static const double FAR_FROM_LINEAR = 0.1; /* See frame_curvature. */
+/* See frame_curvature. At this much, a parabola's posterior mean is off by a fifth of its sd. */
+static const double FAR_FROM_LINEAR = 0.02;
 
 static const boed_option options[] = {
     {.name = "gradient",

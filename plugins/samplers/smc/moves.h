@@ -8,13 +8,6 @@
 
 #include <boed/sampler.h>
 
-typedef enum {
-    MOVE_JUMP,       /* To an independent draw from the proposal. It crosses between modes. */
-    MOVE_LOCAL,      /* A short step, shaped by the proposal's nearest component. */
-    MOVE_DIFFERENCE, /* Along the difference of two particles. It needs no fit. */
-    MOVE_KINDS
-} MoveKind;
-
 /* One particle's proposed move. */
 typedef struct {
     size_t particle;

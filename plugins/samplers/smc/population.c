@@ -33,8 +33,9 @@ void population_copy(Population *target, const Population *source) {
 void population_reset(Population *population) {
     for (size_t i = 0; i < population->count; i++)
         population->settled[i] = population->fresh[i] = population->log_weights[i] = 0;
-    population->standing =
-        (Standing){.local_step = 0.5, .difference_step = 1 / sqrt((double)population->dimensions)};
+    population->standing = (Standing){.local_step = 0.5,
+                                      .difference_step = 1 / sqrt((double)population->dimensions),
+                                      .gains = {1, 0.1, 0.05}};
 }
 
 bool population_is_weighted(const Population *population) {
@@ -110,6 +111,9 @@ static void allot_offspring(Population *population, double uniform) {
 
 void population_resample(Population *population, double uniform) {
     population->standing.evidence = population_evidence(population);
+    /* Weights that keep three tenths of the sample count as the whole of an error. */
+    const double spread = (1 / population_effective(population, 0) - 1) / (1 / 0.3 - 1);
+    population->standing.memory = fmin(population->standing.memory + spread, 1);
     allot_offspring(population, uniform);
     const double *ends = population->log_weights;
     /* In place: first the copies that go towards the front, and then those towards the back. */
@@ -141,5 +145,6 @@ void population_merge(Population *target, const Population *other, const boed_ho
     /* The truth is the larger evidence if they found the same region, and the sum if not. */
     target->standing = share > 0.5 ? other->standing : target->standing;
     target->standing.evidence = share > 0.5 ? theirs : own;
+    target->standing.memory = 1;
     target->standing.evidence.variance += pow(log(fmax(share, 1 - share)), 2);
 }

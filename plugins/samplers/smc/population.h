@@ -6,14 +6,24 @@
 #include "common/pool.h"
 #include "samplers/evidence.h"
 
+typedef enum {
+    MOVE_JUMP,       /* To an independent draw from the proposal. It crosses between modes. */
+    MOVE_LOCAL,      /* A short step, shaped by the proposal's nearest component. */
+    MOVE_DIFFERENCE, /* Along the difference of two particles. It needs no fit. */
+    MOVE_KINDS
+} MoveKind;
+
 /* All that a population holds besides its arrays. It is saved as bytes, and has no padding. */
 typedef struct {
     Evidence evidence; /* As of the last resampling. The weights' mean multiplies it. */
     size_t settled_rows;
     double temperature; /* 0 between rows. */
-    /* The particles' correlation with where they were before the last round of moves. */
+    /* How much of the error that resampling brought is left in the particles, from 0 to 1. Moves
+     * lower it by the particles' correlation with where they were. */
     double memory;
     double local_step, difference_step; /* Tuned as they move. */
+    double gains[MOVE_KINDS]; /* The share of the memory that each kind's last sweep removed. */
+    double waits[MOVE_KINDS]; /* The sweeps since then. */
 } Standing;
 
 typedef struct {

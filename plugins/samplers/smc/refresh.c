@@ -6,13 +6,12 @@
 #include <stdlib.h>
 
 enum {
-    KEPT_SWEEPS = 4,   /* Of jumps in a round, for the evidence. */
-    PATIENCE = 4,      /* Rounds, each with its own fit, before mixing is given up. */
-    MOST_ROUNDS = 100, /* With those in which the population was still on its way. */
+    KEPT_SWEEPS = 4,    /* Of jumps in a round, for the evidence. */
+    FIRST_SWEEPS = 2,   /* Copies make a poor fit, so the first is soon renewed. */
+    SPARE_ROUNDS = 100, /* In which the population may still be on its way. */
     SEPARATING_SWEEPS = 40,
 };
 static const double IDEAL_ACCEPTANCE = 0.4;
-static const double TOLERATED_COPIES = 0.02;
 
 typedef struct {
     double key;
@@ -24,11 +23,8 @@ typedef struct {
     Population *population;
     boed_stream stream;
     double goal;
-    bool final; /* Whether the particles must be distinct. */
 
     size_t sweeps;
-    double gains[MOVE_KINDS]; /* The share of the memory that each kind's last sweep removed. */
-    double waits[MOVE_KINDS]; /* The sweeps since then. */
 
     /* The round's ratios for the evidence: of the particles as it began, and of its jumps. */
     double *sampled, *proposed;
@@ -58,19 +54,17 @@ static size_t find_copies(Refresh *self) {
     return count;
 }
 
-static bool has_mixed(Refresh *self) {
-    return self->population->standing.memory <= self->goal &&
-           (!self->final ||
-            (double)find_copies(self) <= TOLERATED_COPIES * (double)self->population->count);
+static bool has_mixed(const Refresh *self) {
+    return self->population->standing.memory <= self->goal;
 }
 
 /* Favours the kind of move that has done most, but comes back to each. */
-static MoveKind choose_kind(Refresh *self) {
+static MoveKind choose_kind(Standing *standing) {
     MoveKind best = MOVE_JUMP;
     for (MoveKind kind = 0; kind < MOVE_KINDS; kind++) {
-        self->waits[kind]++;
-        if ((self->gains[kind] + 0.005) * self->waits[kind] >
-            (self->gains[best] + 0.005) * self->waits[best])
+        standing->waits[kind]++;
+        if ((standing->gains[kind] + 0.005) * standing->waits[kind] >
+            (standing->gains[best] + 0.005) * standing->waits[best])
             best = kind;
     }
     return best;
@@ -105,8 +99,8 @@ static boed_status sweep(Refresh *self, MoveKind kind) {
     double memory = 0;
     for (size_t i = 0; i < count; i++)
         memory += self->mover.memories[i] / (double)count;
-    self->gains[kind] = memory > 0 ? 1 - memory / standing->memory : 1;
-    self->waits[kind] = 0;
+    standing->gains[kind] = memory > 0 ? 1 - memory / standing->memory : 1;
+    standing->waits[kind] = 0;
     standing->memory = memory;
     return BOED_OK;
 }
@@ -127,10 +121,10 @@ static boed_status run_round(Refresh *self, bool *mixed) {
     if (status != BOED_OK)
         return status;
     begin_round(self);
-    const size_t length = 6 + self->population->dimensions;
+    const size_t length = self->sweeps == 0 ? FIRST_SWEEPS : 6 + self->population->dimensions;
     *mixed = false;
     for (size_t i = 0; i < length && status == BOED_OK && !*mixed; i++) {
-        const MoveKind favourite = choose_kind(self);
+        const MoveKind favourite = choose_kind(&self->population->standing);
         status = sweep(self, i == 0 ? MOVE_JUMP : favourite);
         *mixed = has_mixed(self);
     }
@@ -153,10 +147,10 @@ static double mean_log_density(const Population *population) {
     return log_density;
 }
 
-static void remember_places(Refresh *self) {
+static void remember_places(Refresh *self, double memory) {
     for (size_t i = 0; i < self->population->count; i++)
-        self->mover.memories[i] = 1;
-    self->population->standing.memory = 1;
+        self->mover.memories[i] = memory;
+    self->population->standing.memory = memory;
 }
 
 static boed_status mix(Refresh *self) {
@@ -164,9 +158,11 @@ static boed_status mix(Refresh *self) {
     /* A Gaussian's log density has variance d / 2. Allow five standard errors, and a little. */
     const double steady = sqrt(0.5 * (double)population->dimensions) *
                           (0.1 + 5 * sqrt(5 / (double)population->count));
-    remember_places(self);
+    const boed_host *host = self->mover.data->host;
+    const size_t patience = (size_t)host->number(host, "rounds");
     bool mixed = false;
-    for (size_t round = 0, tries = 0; round < MOST_ROUNDS && tries < PATIENCE && !mixed; round++) {
+    for (size_t round = 0, tries = 0; round < patience + SPARE_ROUNDS && tries < patience && !mixed;
+         round++) {
         const double before = mean_log_density(population);
         const boed_status status = run_round(self, &mixed);
         if (status != BOED_OK)
@@ -176,18 +172,18 @@ static boed_status mix(Refresh *self) {
             tries++;
         } else {
             /* The particles were not yet where the density is, so this round does not count. */
-            remember_places(self);
+            remember_places(self, 1);
             mixed = false;
         }
     }
     return BOED_OK;
 }
 
-/* Moves the last few copies by ever shorter steps. They alone move, which is not exact, but they
- * are few and do not go far. */
+/* Moves the copies that are left by ever shorter steps. They alone move, which is not exact, but a
+ * step undoes at most a twentieth of what the weights did. */
 static boed_status separate(Refresh *self) {
     boed_status status = BOED_OK;
-    double step = 0.5, acceptance;
+    double step = 0.3, acceptance;
     for (size_t i = 0; i < SEPARATING_SWEEPS && status == BOED_OK; i++) {
         const size_t count = find_copies(self);
         if (count == 0)
@@ -206,8 +202,6 @@ boed_status refresh(Population *population, const boed_data *data, double goal,
     Refresh self = {.population = population,
                     .stream = stream,
                     .goal = goal,
-                    .final = population->standing.settled_rows == data->rows,
-                    .gains = {1, 0.1, 0.05},
                     .sampled = pool_doubles(&pool, count),
                     .proposed = pool_doubles(&pool, KEPT_SWEEPS * count),
                     .sorted = pool_take(&pool, count, sizeof(Keyed)),
@@ -217,8 +211,9 @@ boed_status refresh(Population *population, const boed_data *data, double goal,
         double uniform;
         data->host->uniform(stream, 0, &uniform, 1);
         population_resample(population, uniform);
-        status = mix(&self);
-        if (status == BOED_OK && self.final)
+        remember_places(&self, population->standing.memory);
+        status = has_mixed(&self) ? mover_fit(&self.mover) : mix(&self);
+        if (status == BOED_OK && population->standing.settled_rows == data->rows)
             status = separate(&self);
     }
     return pool_finish(&pool, data->host, status);

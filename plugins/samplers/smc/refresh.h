@@ -6,9 +6,9 @@
 
 #include <boed/sampler.h>
 
-/* Moves until the standing's `memory` is below `goal`, or patience runs out. If the population has
- * all of the rows in full, its particles end up distinct. The moves' runs also serve to estimate
- * the evidence afresh. */
+/* Moves until the standing's `memory` is below `goal`, or the option `rounds` runs out. Even
+ * weights may need no moves. If the population has all of the rows in full, its particles end up
+ * distinct. The moves' runs also serve to estimate the evidence afresh. */
 boed_status refresh(Population *population, const boed_data *data, double goal, boed_stream stream);
 
 #endif

@@ -13,8 +13,17 @@
 enum { FOR_PRIOR, FOR_EXPECTING, FOR_TEMPERING, FOR_AUDIT, FOR_HANDING_OUT, FOR_ORDER };
 
 /* Errors in particles that are handed out do not build up, so they may remember more. */
-static const double HANDED_OUT_MEMORY = 0.3;
+static const double HANDED_OUT_MEMORY = 0.25;
 static const double UNMIXED_MEMORY = 0.5, UNSURE_EVIDENCE = 0.5;
+
+static const boed_option options[] = {
+    {.name = "rounds",
+     .type = BOED_INTEGER,
+     .fallback = "5",
+     .low = 2,
+     .high = 1e4,
+     .help = "The most rounds of moves after each resampling; they end sooner once particles mix"},
+    {0}};
 
 typedef struct {
     Pool pool;
@@ -105,10 +114,11 @@ static boed_status update(void *self, const boed_data *data, boed_update *result
 static void warn(const boed_host *host, const Population *population, const Audit *audit) {
     const Standing *standing = &population->standing;
     if (standing->memory > UNMIXED_MEMORY || !(sqrt(standing->evidence.variance) < UNSURE_EVIDENCE))
-        boed_warn(host, "mixing",
-                  "The sampler's particles have not mixed, so the posterior and the gains may be "
-                  "wrong. Raise --particles, and see whether another --seed agrees. Narrower "
-                  "priors, or parameters that depend less on each other, also help.");
+        boed_warn(
+            host, "mixing",
+            "The sampler's particles have not mixed, so the posterior and the gains may be "
+            "wrong. Raise --particles or sampler.rounds, and see whether another --seed "
+            "agrees. Narrower priors, or parameters that depend less on each other, also help.");
     if (audit->disagreement > 0)
         boed_warn(host, "modes",
                   "Independent searches for the posterior ended in different places. The best is "
@@ -226,5 +236,5 @@ static boed_status restore(void *self, const boed_data *data, const void *bytes,
 
 BOED_SAMPLER(.name = "smc",
              .summary = "Tempered sequential Monte Carlo: any noise, separate modes, the evidence",
-             .create = create, .destroy = destroy, .draw = draw, .update = update, .save = save,
-             .restore = restore)
+             .options = options, .create = create, .destroy = destroy, .draw = draw,
+             .update = update, .save = save, .restore = restore)

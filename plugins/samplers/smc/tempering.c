@@ -9,6 +9,8 @@
 /* Effective sample sizes, as fractions: the least that is carried to the next row, and what one
  * stage of tempering leaves. */
 static const double CARRIED = 0.5, STAGE = 0.3;
+/* The last stage may leave this share of that, to spare a stage with next to nothing to do. */
+static const double LAST_STAGE = 0.7;
 
 enum { PATIENT_STAGES = 30, PRIOR_BATCHES = 8 };
 
@@ -20,7 +22,7 @@ static double choose_step(const Population *population) {
     const double rest = 1 - population->standing.temperature;
     /* Failed runs cost their particles at any step, however short. */
     const double goal = fmin(STAGE, 0.7 * population_effective(population, DBL_MIN));
-    if (population_effective(population, rest) >= goal)
+    if (population_effective(population, rest) >= LAST_STAGE * goal)
         return rest;
     double low = log(DBL_MIN), high = log(rest);
     while (high - low > 0.01) {
