@@ -46,31 +46,24 @@ Figure figure_gain(const Score *score, double value) {
     return to_place(value, CLAMP(place, -5, -2));
 }
 
-static void add_bound(GString *text, const char *lead, const Score *score, double bound,
-                      double error) {
-    g_string_append_printf(text, "%s%s", lead, figure_gain(score, bound).text);
-    if (isfinite(error)) {
-        g_string_append_printf(text, " ± %s", figure_gain(score, error).text);
-    }
-}
-
 char *score_text(const Score *score) {
     if (isnan(score->eig)) {
         return g_strdup("none: the model mostly fails here");
     }
-    GString *text = g_string_new(NULL);
-    g_string_printf(text, "%s nats (", figure_gain(score, score->eig).text);
-    if (!isnan(score->lower) && !isnan(score->upper)) {
-        add_bound(text, "between ", score, score->lower, score->lower_se);
-        add_bound(text, " and ", score, score->upper, score->upper_se);
-    } else if (!isnan(score->lower)) {
-        add_bound(text, "no upper bound; at least ", score, score->lower, score->lower_se);
-    } else if (!isnan(score->upper)) {
-        add_bound(text, "no lower bound; at most ", score, score->upper, score->upper_se);
-    } else {
-        g_string_append(text, "no bounds");
+    const double low = fmax(score->lower - 2 * fmax(score->lower_se, 0), 0);
+    const double high = score->upper + 2 * fmax(score->upper_se, 0);
+    const Figure gain = figure_gain(score, score->eig);
+    if (isnan(score->lower) && isnan(score->upper)) {
+        return g_strdup_printf("%s nats (no bounds)", gain.text);
     }
-    return g_string_free(g_string_append_c(text, ')'), FALSE);
+    if (isnan(score->lower) || isnan(score->upper)) {
+        const bool above = isnan(score->lower);
+        return g_strdup_printf(
+            "%s nats (at %s %s; no %s bound)", gain.text, above ? "most" : "least",
+            figure_gain(score, above ? high : low).text, above ? "lower" : "upper");
+    }
+    return g_strdup_printf("%s nats (between %s and %s)", gain.text, figure_gain(score, low).text,
+                           figure_gain(score, high).text);
 }
 
 static bool is_as_good(const Variable *variable, double value, double rounded) {

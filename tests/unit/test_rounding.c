@@ -31,6 +31,24 @@ static void test_a_figure_is_within_a_tenth_of_its_uncertainty(void) {
     }
 }
 
+static void test_a_score_shows_its_bounds_with_their_errors(void) {
+    const struct {
+        double lower, upper;
+        const char *text;
+    } cases[] = {{1.55, 1.58, "1.56 nats (between 1.51 and 1.64)"},
+                 {0.01, NAN, "1.56 nats (at least 0.00; no upper bound)"},
+                 {NAN, 2, "1.56 nats (at most 2.06; no lower bound)"}};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        const Score score = {.eig = 1.561,
+                             .lower = cases[i].lower,
+                             .upper = cases[i].upper,
+                             .lower_se = 0.02,
+                             .upper_se = 0.03};
+        g_autofree char *text = score_text(&score);
+        g_assert_cmpstr(text, ==, cases[i].text);
+    }
+}
+
 static void test_a_rounded_design_stays_allowed(void) {
     g_autoptr(Study) study = study_new(document_parse("[parameters]\nu = normal(0, 1)\n"
                                                       "[design]\nx = range(0, 2 / 3)\n"
@@ -55,6 +73,7 @@ int main(int count, char **words) {
     g_test_init(&count, &words, NULL);
     g_test_add_func("/rounding/figures", test_figures);
     g_test_add_func("/rounding/close", test_a_figure_is_within_a_tenth_of_its_uncertainty);
+    g_test_add_func("/rounding/score", test_a_score_shows_its_bounds_with_their_errors);
     g_test_add_func("/rounding/designs", test_a_rounded_design_stays_allowed);
     return g_test_run();
 }
