@@ -34,13 +34,13 @@ static void print_experiment(const Run *self, size_t index, bool joins_others) {
     const Score *score = &g_array_index(self->trial.scores, Score, index);
     const double *observed = dataset_row(self->workspace->campaign->data, index)->observed;
     g_autofree char *design = design_text(&study->space, score->design);
-    g_autofree char *gain = score_text(score);
     g_autofree char *about = about_targets(study);
+    g_autofree char *gain = score_text(score, about);
     print("Experiment %zu: %s%s%s", index + 1, bold(), design, plain());
     if (self->replay) {
         print(" (row %zu)", g_array_index(self->replay->rows, size_t, index));
     }
-    print("\n  expected gain  %s%s%s\n  observed       ", gain, about,
+    print("\n  expected gain  %s%s\n  observed       ", gain,
           joins_others ? ", with its batch so far" : "");
     for (size_t i = 0; i < study->outputs.count; i++) {
         g_autofree char *value = g_strdup_printf("%.5g", observed[i]);

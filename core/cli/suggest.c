@@ -9,15 +9,15 @@
 static void print_experiment(Study *study, const GArray *batch, size_t member) {
     const Score *score = &g_array_index(batch, Score, member);
     g_autofree char *design = design_text(&study->space, score->design);
-    g_autofree char *gain = score_text(score);
     g_autofree char *about = about_targets(study);
+    g_autofree char *gain = score_text(score, about);
     if (batch->len == 1) {
         print("Next experiment: %s%s%s\n", bold(), design, plain());
     } else {
         print("%sExperiment %zu of %u: %s%s%s\n", member ? "\n" : "", member + 1, batch->len,
               bold(), design, plain());
     }
-    print("Expected gain:   %s%s%s\n", gain, about, member ? ", with those above" : "");
+    print("Expected gain:   %s%s\n", gain, member ? ", with those above" : "");
     if (study->space.cost) {
         print("Cost:            %.4g\n", score->cost);
     }

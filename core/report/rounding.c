@@ -46,7 +46,7 @@ Figure figure_gain(const Score *score, double value) {
     return to_place(value, CLAMP(place, -5, -2));
 }
 
-char *score_text(const Score *score) {
+char *score_text(const Score *score, const char *about) {
     if (isnan(score->eig)) {
         return g_strdup("none: the model mostly fails here");
     }
@@ -54,16 +54,16 @@ char *score_text(const Score *score) {
     const double high = score->upper + 2 * fmax(score->upper_se, 0);
     const Figure gain = figure_gain(score, score->eig);
     if (isnan(score->lower) && isnan(score->upper)) {
-        return g_strdup_printf("%s nats (no bounds)", gain.text);
+        return g_strdup_printf("%s nats%s (no bounds)", gain.text, about);
     }
     if (isnan(score->lower) || isnan(score->upper)) {
         const bool above = isnan(score->lower);
         return g_strdup_printf(
-            "%s nats (at %s %s; no %s bound)", gain.text, above ? "most" : "least",
+            "%s nats%s (at %s %s; no %s bound)", gain.text, about, above ? "most" : "least",
             figure_gain(score, above ? high : low).text, above ? "lower" : "upper");
     }
-    return g_strdup_printf("%s nats (between %s and %s)", gain.text, figure_gain(score, low).text,
-                           figure_gain(score, high).text);
+    return g_strdup_printf("%s nats%s (between %s and %s)", gain.text, about,
+                           figure_gain(score, low).text, figure_gain(score, high).text);
 }
 
 static bool is_as_good(const Variable *variable, double value, double rounded) {

@@ -14,8 +14,9 @@ Figure figure_rounded(double value, double uncertainty);
 Figure figure_quantile(const Summary *summary, double value);
 /* A gain, a bound or an error of this score, all to the same place. */
 Figure figure_gain(const Score *score, double value);
-/* "1.56 nats (between 1.52 and 1.61)": the bounds, each widened by two standard errors. */
-char *score_text(const Score *score);
+/* "1.56 nats (between 1.52 and 1.61)": the bounds, each widened by two standard errors.
+ * `about` follows the unit. */
+char *score_text(const Score *score, const char *about);
 
 /* A design's values with as few digits as leave it the same design for every purpose, and allowed.
  * Free the list with g_strfreev. */

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { MOST_FITTED = 4096, MOST_FITTED_IN_RANKING = 768 };
+enum { MOST_FITTED = 4096, MOST_FITTED_IN_RANKING = 768, CONTRASTS = 64 };
 static const double TAIL_SHARE = 1e-3; /* The mass that each density gives to a broad Cauchy. */
 
 static const boed_option options[] = {
@@ -30,7 +30,8 @@ typedef struct {
     bool wants_lower;
     double *uppers;     /* For each particle: log p(y | z) - log q(y), */
     double *posteriors; /* log q(z | y), */
-    double *marginals;  /* and with targets, log q(z). */
+    double *marginals;  /* and with targets, log q(z), */
+    double *excesses;   /* and what a fitted q(z) may have added to the gain. */
     bool done[FOLDS];
 } Scoring;
 
@@ -113,6 +114,26 @@ static bool gather(Training *training) {
     return training->rows != NULL;
 }
 
+/* The log of the mean of q(z | y) / q(z), for one particle's y, over its own z and its neighbours'.
+ * Taking it from the gain gives a contrastive lower bound, which holds whatever the densities. */
+static double find_excess(Training *training, const Density *joint, const Density *given,
+                          size_t particle) {
+    const Scoring *scoring = training->scoring;
+    const Fold fold = training->fold;
+    const size_t size = fold.end - fold.first;
+    const size_t count = size < CONTRASTS ? size : CONTRASTS;
+    double *row = training->rows;
+    double ratios[CONTRASTS];
+    fill_row(training, particle * scoring->trials.draws, row);
+    for (size_t i = 0; i < count; i++) {
+        const size_t other = fold.first + (particle - fold.first + i) % size;
+        memcpy(row + training->view.kept, scoring->latents + other * scoring->unknowns,
+               scoring->unknowns * sizeof(double));
+        ratios[i] = log_density(joint, row) - scoring->marginals[other];
+    }
+    return log_sum_exp(ratios, count) - log((double)count) - log_density(given, row);
+}
+
 static bool score_particles(Scoring *scoring, Training *training) {
     const boed_question *question = scoring->question;
     const Trials *trials = &scoring->trials;
@@ -140,6 +161,10 @@ static bool score_particles(Scoring *scoring, Training *training) {
         if (fits_targets) {
             scoring->marginals[j] = log_density(&targets, row + kept);
         }
+    }
+    const bool contrasts = fits_targets && !question->ranking;
+    for (size_t j = training->fold.first; contrasts && j < training->fold.end; j++) {
+        scoring->excesses[j] = find_excess(training, &joint, &given, j);
     }
     return true;
 }
@@ -189,9 +214,8 @@ static void summarize(const Scoring *scoring, boed_score *score) {
         offer_lower(score, with_evidence_error(gain, question), NULL);
         return;
     }
-    if (question->from_prior) { /* A fitted q(z) errs in the direction that breaks the bound. */
-        offer_lower(score, gain, NULL);
-    }
+    add_scaled(scoring->posteriors, -1, scoring->excesses, question->count);
+    offer_lower(score, average(scoring->posteriors, question->count), NULL);
     score->eig = question->ranking ? gain.value : within_bounds(score, gain.value);
 }
 
@@ -210,7 +234,8 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
                            question->targets || (question->log_densities && !question->ranking),
                        .uppers = pool_doubles(&pool, question->count),
                        .posteriors = pool_doubles(&pool, question->count),
-                       .marginals = pool_doubles(&pool, question->count)};
+                       .marginals = pool_doubles(&pool, question->count),
+                       .excesses = pool_doubles(&pool, question->count)};
     const size_t draws = affordable_draws(cost, question->ranking ? 4e6 : 1e8);
     if (!trials_simulate(&scoring.trials, &pool, question, draws, scoring.spreads)) {
         return pool_finish(&pool, host, BOED_OK);

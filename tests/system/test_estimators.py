@@ -172,6 +172,17 @@ def test_the_gain_about_a_target():
     refused("eig --at p=1 --target a --estimator gaussian", own, naming=["auto"])
 
 
+def test_a_target_has_a_lower_bound_after_data():
+    own = study("y = a + p * b", "normal(1)", "ab")
+    write("own.csv", "p,y\n2,1\n")
+    before = np.eye(2) + np.outer([1, 2], [1, 2])
+    after = before + np.outer([1, 0], [1, 0])
+    exact = math.log(np.linalg.inv(before)[1, 1] / np.linalg.inv(after)[1, 1]) / 2
+    found = score("eig --at p=0 --target b", own)
+    holds(found, exact, math.inf)
+    assert found["lower"] == pytest.approx(exact, abs=0.05)
+
+
 def test_loose_bounds_are_warned_of():
     assert "wide" in boed("eig cubic.ini --at d=1 --estimator gaussian")["warnings"][0]
 

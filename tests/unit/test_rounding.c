@@ -44,7 +44,7 @@ static void test_a_score_shows_its_bounds_with_their_errors(void) {
                              .upper = cases[i].upper,
                              .lower_se = 0.02,
                              .upper_se = 0.03};
-        g_autofree char *text = score_text(&score);
+        g_autofree char *text = score_text(&score, "");
         g_assert_cmpstr(text, ==, cases[i].text);
     }
 }

@@ -8,9 +8,9 @@ static void write_experiment(GString *page, const Report *report, const Context 
     Study *study = report->campaign->study;
     const Score *score = &g_array_index(report->batch, Score, member);
     g_autofree char *design = design_text(&study->space, score->design);
-    g_autofree char *gain = score_text(score);
     g_autofree char *about = about_targets(study);
-    markup(page, "<p class=\"design\">%s</p>\n<p>Expected gain%s%s: %s.", design, about,
+    g_autofree char *gain = score_text(score, about);
+    markup(page, "<p class=\"design\">%s</p>\n<p>Expected gain%s: %s.", design,
            member ? ", with those above" : "", gain);
     if (study->space.cost) {
         markup(page, " Cost: %.4g.", score->cost);
