@@ -3,10 +3,11 @@
 import os
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
-from support import BUILD, ROOT, shell
+from support import BUILD, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -29,7 +30,9 @@ def test_the_commands_print_what_is_shown(page, monkeypatch):
     monkeypatch.chdir(shutil.copytree(ROOT / "docs/examples", "examples"))
     monkeypatch.setenv("PATH", f"{BUILD}{os.pathsep}{os.environ['PATH']}")
     for command, *shown in commands(page):
-        printed = [shape(line) for line in shell(f"{command} 2>&1", quiet=False).splitlines()]
+        done = subprocess.run(command, shell=True, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
+        printed = [shape(line) for line in (done.stdout + done.stderr).splitlines()]
         for line in shown:
             assert line in ("", "...") or shape(line) in printed, command
 
