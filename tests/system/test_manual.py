@@ -25,7 +25,7 @@ def shape(line):
 
 
 @pytest.mark.many_seeds
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
 def test_the_commands_print_what_is_shown(page, monkeypatch):
     monkeypatch.chdir(shutil.copytree(ROOT / "docs/examples", "examples"))
     monkeypatch.setenv("PATH", f"{BUILD}{os.pathsep}{os.environ['PATH']}")
