@@ -1,6 +1,7 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/curve.h"
+#include "cli/joint.h"
 #include "cli/layout.h"
 #include "cli/summary.h"
 #include "loop/choice.h"
@@ -142,13 +143,18 @@ static void print_scores(Study *study, const GArray *scores) {
 
 static bool eig(Workspace *workspace, GError **error) {
     Study *study = workspace->campaign->study;
+    const char *samples = arguments_value(workspace->arguments, FLAG_SAMPLES);
     g_autoptr(GArray) designs = gather_designs(workspace, error);
-    g_autoptr(GArray) scores = designs
-                                   ? choice_score(workspace->campaign, (const void *)designs->data,
-                                                  designs->len / study->space.count,
-                                                  study->particles, study->budget, error)
-                                   : NULL;
-    if (!scores) {
+    if (!designs || !workspace_check_output(workspace, samples, "--samples", error)) {
+        return false;
+    }
+    const size_t count = designs->len / study->space.count;
+    if (samples && !joint_check(study, count, error)) {
+        return false;
+    }
+    g_autoptr(GArray) scores = choice_score(workspace->campaign, (const void *)designs->data, count,
+                                            study->particles, study->budget, error);
+    if (!scores || (samples && !joint_write(workspace->campaign, scores, samples, error))) {
         return false;
     }
     if (wants_text(workspace)) {
@@ -169,11 +175,16 @@ const Command EIG_COMMAND = {
     .summary = "Score designs by their expected information gain",
     .details = "Scores each design as the next experiment. With neither --at nor --grid it takes\n"
                "the study's candidates, or a small grid. A budget covers all the designs.\n\n"
+               "--samples writes a row for each design and particle: the design, the parameters,\n"
+               "each output's prediction (NAME.predicted) and a simulated measurement (NAME).\n"
+               "A failed run leaves its outputs empty.\n\n"
                "Example: boed eig enzyme.ini --at conc=0.1 --at conc=1",
     .shared_flags = STUDY_FLAGS,
     .idle_flags = FLAG(OPTIMIZER),
-    .own_flags = (const OwnFlag[]){{FLAG_AT, "NAME=VALUE[,...]", "Score this design; repeatable"},
-                                   {FLAG_GRID, "N", "Score a grid with N points a variable"},
-                                   {0}},
+    .own_flags =
+        (const OwnFlag[]){{FLAG_AT, "NAME=VALUE[,...]", "Score this design; repeatable"},
+                          {FLAG_GRID, "N", "Score a grid with N points a variable"},
+                          {FLAG_SAMPLES, "FILE", "Write each particle's simulated outputs as CSV"},
+                          {0}},
     .most_operands = 1,
     .run = run};

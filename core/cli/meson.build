@@ -6,6 +6,7 @@ cli_sources = files(
   'curve.c',
   'eig.c',
   'guard.c',
+  'joint.c',
   'json.c',
   'layout.c',
   'main.c',
