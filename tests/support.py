@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -83,3 +84,15 @@ def build_plugin(source, target=None, flags="", headers=ROOT / "sdk/include"):
     paths = shlex.join(["-I", str(headers), str(source), "-o", str(target)])
     shell(f"cc -shared -fPIC -Wall -Wextra -pedantic {paths} {flags} -lm")
     return target
+
+
+def is_alive(pid):
+    """Whether a process is still running, after ample time to end."""
+    for _ in range(500):
+        try:
+            if Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z":
+                return False
+        except (FileNotFoundError, ProcessLookupError):
+            return False
+        time.sleep(0.02)
+    return True

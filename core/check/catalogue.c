@@ -60,13 +60,13 @@ static Outcome judge(Exam *exam, const GError *error) {
     Outcome outcome = {.verdict = error ? VERDICT_FAIL : VERDICT_PASS,
                        .text = g_strdup(error ? error->message : exam->note),
                        .input = g_strdup(exam->input)};
-    if (g_error_matches(error, EXAM, EXAM_SKIPPED)) {
+    /* A method need not take every problem, so long as it says so. */
+    const bool declined =
+        is_refusal(error) && exam->plugin && exam->plugin->kind != BOED_KIND_MODEL;
+    if (declined || g_error_matches(error, EXAM, EXAM_SKIPPED)) {
         outcome.verdict = VERDICT_SKIP;
     } else if (g_error_matches(error, EXAM, EXAM_MISUSED)) {
         outcome.verdict = VERDICT_REFUSED;
-    } else if (is_refusal(error) && exam->plugin && exam->plugin->kind != BOED_KIND_MODEL) {
-        /* A method need not take every problem, so long as it says so. */
-        outcome.verdict = VERDICT_SKIP;
     } else if (error && error->domain != EXAM && exam->plugin) {
         outcome.mend = "Remove the cause of that error: boed would stop on it too.";
     }

@@ -7,7 +7,7 @@
 #include <malloc.h>
 #include <math.h>
 
-enum { CYCLES = 12, LEAST_LEAK = 16 /* Bytes in a cycle. */ };
+enum { FEW_CYCLES = 12, CYCLES = 200, LEAST_LEAK = 16 /* Bytes in a cycle. */ };
 
 /* A greater option may ask, quite properly, for more memory than the machine has. */
 static const double GREATEST_TRIED = 1000;
@@ -94,7 +94,8 @@ static Holdings holdings_now(void) {
     return held;
 }
 
-/* Libraries fill caches early on, and tables grow in jumps. Only a leak grows in every cycle. */
+/* The allocator and libraries fill caches early on, and tables grow in jumps. Only a leak grows in
+ * every cycle. */
 static bool check_lifetime(Exam *exam, GError **error) {
     g_autoptr(Study) study = setting_study(exam, error);
     if (!study) {
@@ -102,7 +103,7 @@ static bool check_lifetime(Exam *exam, GError **error) {
     }
     Holdings before = {0};
     Holdings least = {G_MAXINT64, G_MAXINT64};
-    Pace pace = {.least = 3, .most = CYCLES};
+    Pace pace = {.least = 3, .most = CYCLES, .seconds = 0.5};
     while (pace_next(&pace)) {
         g_autoptr(GError) cause = NULL;
         exam_input(exam, "create and destroy number %zu, with %s", pace.round,
@@ -115,11 +116,14 @@ static bool check_lifetime(Exam *exam, GError **error) {
         least.bytes = MIN(least.bytes, now.bytes - before.bytes);
         least.files = MIN(least.files, now.files - before.files);
         before = now;
+        if (pace.round >= FEW_CYCLES && least.bytes < LEAST_LEAK) {
+            break;
+        }
     }
     if (least.files > 0) {
         return broken(error, "each create and destroy leaves a file open");
     }
-    return pace.round <= CYCLES || least.bytes < LEAST_LEAK ||
+    return pace.round <= CYCLES ||
            broken(error, "each create and destroy leaves about %zu bytes allocated",
                   (size_t)least.bytes);
 }

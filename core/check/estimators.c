@@ -36,7 +36,7 @@ static bool check_useless(Exam *exam, GError **error) {
     KnownGain useless = {LINE, 0, 0, false};
     useless.problem.about = "y = x u with noise normal(1), at x = 0, where all particles agree";
     Scores scores;
-    if (!estimation_gather(exam, &useless, 2, &scores, error)) {
+    if (!estimation_gather(exam, &useless, 4, &scores, error)) {
         return false;
     }
     const double eig = replicates_mean(&scores.eig);

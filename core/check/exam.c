@@ -2,25 +2,25 @@
 
 static const double USUAL_SECONDS = 0.1, WARM_UP_SECONDS = 0.5;
 
-#define FORMATTED(text, format)                                                                    \
+#define FORMAT_TEXT(format)                                                                        \
     va_list arguments;                                                                             \
     va_start(arguments, format);                                                                   \
     g_autofree char *text = g_strdup_vprintf(format, arguments);                                   \
     va_end(arguments)
 
 void exam_input(Exam *self, const char *format, ...) {
-    FORMATTED(input, format);
+    FORMAT_TEXT(format);
     g_free(self->input);
-    self->input = g_steal_pointer(&input);
+    self->input = g_steal_pointer(&text);
     if (self->announce) {
         self->announce(self->input);
     }
 }
 
 bool exam_note(Exam *self, const char *format, ...) {
-    FORMATTED(addition, format);
+    FORMAT_TEXT(format);
     g_autofree char *before = self->note;
-    self->note = before ? g_strconcat(before, "; ", addition, NULL) : g_strdup(addition);
+    self->note = before ? g_strconcat(before, "; ", text, NULL) : g_strdup(text);
     return true;
 }
 
@@ -29,14 +29,14 @@ GQuark exam_quark(void) {
 }
 
 bool broken(GError **error, const char *format, ...) {
-    FORMATTED(message, format);
-    g_set_error_literal(error, EXAM, EXAM_BROKEN, message);
+    FORMAT_TEXT(format);
+    g_set_error_literal(error, EXAM, EXAM_BROKEN, text);
     return false;
 }
 
 bool skip(GError **error, const char *format, ...) {
-    FORMATTED(message, format);
-    g_set_error_literal(error, EXAM, EXAM_SKIPPED, message);
+    FORMAT_TEXT(format);
+    g_set_error_literal(error, EXAM, EXAM_SKIPPED, text);
     return false;
 }
 

@@ -83,6 +83,11 @@ static void run(const boed_runner *runner, size_t worker, const boed_task *task)
     }
 }
 
+static uint64_t fingerprint(const boed_runner *runner) {
+    (void)runner;
+    return 0;
+}
+
 typedef struct {
     boed_job job;
     size_t failing; /* The task that gives the job up, or SIZE_MAX. */
@@ -182,7 +187,8 @@ static bool yard_open(Yard *self, Exam *exam, GError **error) {
     if (!self->executor) {
         return false;
     }
-    self->runner = (boed_runner){sizeof(boed_runner), &self->executor->host, WORKERS, run};
+    self->runner =
+        (boed_runner){sizeof(boed_runner), &self->executor->host, WORKERS, run, fingerprint};
     const boed_executor *table = &exam->plugin->executor;
     bool served = false;
     if (table->serve &&

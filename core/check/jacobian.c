@@ -70,7 +70,7 @@ static bool check_parameter(const Point *at, size_t parameter, GError **error) {
     const Study *study = at->rig->study;
     const size_t outputs = study->outputs.count;
     g_autofree bool *confirmed = g_new0(bool, outputs);
-    g_autofree double *slopes = g_new(double, outputs);
+    g_autofree double *slopes = g_new0(double, outputs);
     for (size_t i = 0; i < outputs; i++) {
         slopes[i] = NAN;
     }

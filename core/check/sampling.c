@@ -74,7 +74,7 @@ static bool judge_moments(const KnownPosterior *known, const Findings *found, GE
     static const char *const MEANS[] = {"the mean of u", "the mean of v"};
     static const char *const SDS[] = {"the sd of u", "the sd of v"};
     const double margin = sampling_margin(found->particles);
-    for (size_t p = 0; p < found->parameters; p++) {
+    for (size_t p = 0; p < MIN(found->parameters, G_N_ELEMENTS(MEANS)); p++) {
         const double sd = known->sds[p];
         if (!is_near(MEANS[p], replicates_mean(&found->means[p]), known->means[p], margin * sd,
                      error) ||

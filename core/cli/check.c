@@ -49,9 +49,8 @@ static bool add_study(Agenda *self, const char *path, GError **error) {
                                                study->folder, use->place, NULL)
                              : NULL;
     /* A file that is there but will not load is a failed check; all else is a wrong study. */
-    if (!(found && found->problem && g_file_test(found->path, G_FILE_TEST_EXISTS)) &&
-        !study_plugin(study, self->registry, BOED_KIND_MODEL, error)) {
-        return false;
+    if (!found || (found->problem && !g_file_test(found->path, G_FILE_TEST_EXISTS))) {
+        return study_plugin(study, self->registry, BOED_KIND_MODEL, error) != NULL;
     }
     g_autofree char *folder = g_path_get_dirname(path);
     add_item(self, path, found, study->document, folder);

@@ -61,7 +61,7 @@ static bool add_design(Campaign *campaign, const Score *score, GString *text, GE
     const boed_prediction *predictions =
         forecasts_get(campaign->forecasts, score->design, dataset_next_step(campaign->data),
                       score->particles, error);
-    g_autofree double *outputs = g_new(double, 2 * ensemble->outputs);
+    g_autofree double *outputs = g_new0(double, 2 * ensemble->outputs);
     for (size_t i = 0; predictions && i < score->particles; i++) {
         fill_outputs(campaign, predictions + i * ensemble->outputs, i, outputs);
         add_values(text, score->design, campaign->study->space.count);

@@ -5,6 +5,10 @@
 static const char *const WORDS[] = {
     [VERDICT_PASS] = "pass", [VERDICT_SKIP] = "skip", [VERDICT_FAIL] = "fail"};
 
+/* docs/checks.md gives the grounds. */
+static const char FALSE_ALARMS[] =
+    "A statistical check fails a sound method on fewer than 1 in 1,000 values of --seed.\n";
+
 Verdicts verdicts_new(VerdictStyle style) {
     return (Verdicts){.style = style, .checks = json_array()};
 }
@@ -23,6 +27,8 @@ void verdicts_begin(Verdicts *self, const Found *found, const char *command) {
         found->plugin ? g_strdup(found->plugin->common.name) : g_path_get_basename(found->path);
     self->command = g_strdup(command);
     self->announced = self->blocked = false;
+    self->statistical |= found->plugin && found->plugin->kind != BOED_KIND_MODEL &&
+                         found->plugin->kind != BOED_KIND_EXECUTOR;
 }
 
 static size_t total(const Verdicts *self) {
@@ -121,8 +127,11 @@ bool verdicts_finish(const Verdicts *self) {
     } else if (self->style == STYLE_TAP) {
         print("1..%zu\n", total(self));
     } else {
-        print("%s%zu passed, %zu failed, %zu skipped.\n", console_is_quiet() ? "" : "\n",
-              counts[VERDICT_PASS], counts[VERDICT_FAIL], counts[VERDICT_SKIP]);
+        if (!console_is_quiet()) {
+            print("\n%s", self->statistical ? FALSE_ALARMS : "");
+        }
+        print("%zu passed, %zu failed, %zu skipped.\n", counts[VERDICT_PASS], counts[VERDICT_FAIL],
+              counts[VERDICT_SKIP]);
     }
     return counts[VERDICT_FAIL] == 0;
 }

@@ -10,6 +10,7 @@ typedef struct {
     VerdictStyle style;
     json_t *checks;
     size_t counts[VERDICT_FAIL + 1];
+    bool statistical; /* A method was among the plugins. */
     /* Of the plugin being checked. */
     const Found *found;
     char *name, *command;

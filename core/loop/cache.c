@@ -1,56 +1,14 @@
 #include "loop/cache.h"
 
+#include "runtime/fingerprint.h"
+
 #include <glib/gstdio.h>
 #include <unistd.h>
 
 /* Entries for other seeds and settings are kept, so that trying one loses nothing. */
 enum { SEAL_SIZE = 32, KEPT_FILES = 48, NAME_DIGITS = 16 };
 
-static void add_text(GChecksum *sum, const char *text) {
-    g_checksum_update(sum, (const guchar *)text, (gssize)strlen(text) + 1);
-}
-
-/* The program is read for every command, and SHA-256 of it would take longer than a cached answer.
- * Each step here is one to one, so a change within any eight bytes always shows. */
-static uint64_t fingerprint(const char *bytes, size_t length) {
-    uint64_t print = length;
-    for (size_t i = 0; i < length; i += sizeof print) {
-        uint64_t word = 0;
-        memcpy(&word, bytes + i, MIN(sizeof word, length - i));
-        print = boed_substream(print, word);
-    }
-    return print;
-}
-
-static bool add_file(GChecksum *sum, const char *path) {
-    g_autoptr(GMappedFile) file = g_mapped_file_new(path, FALSE, NULL);
-    if (!file) {
-        return false;
-    }
-    const uint64_t print =
-        fingerprint(g_mapped_file_get_contents(file), g_mapped_file_get_length(file));
-    g_checksum_update(sum, (const guchar *)&print, sizeof print);
-    return true;
-}
-
-static bool add_watched(GChecksum *sum, const Instance *instance) {
-    for (size_t i = 0; i < instance->watched->len; i++) {
-        if (!add_file(sum, instance->watched->pdata[i])) {
-            return false;
-        }
-    }
-    return true;
-}
-
 /* Entries hold particles and model runs, never scores, so how designs are chosen cannot matter. */
-static bool matters(const Entry *entry) {
-    static const char *const IGNORED[] = {"estimator", "optimizer", "executor", "truth", NULL};
-    if (g_str_equal(entry->section, "study")) {
-        return g_ascii_strcasecmp(entry->key, "folder") == 0;
-    }
-    return !g_strv_contains(IGNORED, entry->section);
-}
-
 Cache *cache_new(const char *folder, const Runtime *runtime) {
     if (!folder) {
         return NULL;
@@ -59,16 +17,8 @@ Cache *cache_new(const char *folder, const Runtime *runtime) {
     g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
     const uint64_t settings[] = {study->seed, study->particles};
     g_checksum_update(sum, (const guchar *)settings, sizeof settings);
-    for (size_t i = 0; i < study->document->entries->len; i++) {
-        const Entry *entry = study->document->entries->pdata[i];
-        if (matters(entry)) {
-            add_text(sum, entry->section);
-            add_text(sum, entry->key);
-            add_text(sum, entry->value);
-        }
-    }
-    if (!add_file(sum, program_path()) || !add_watched(sum, runtime->model->first) ||
-        !add_watched(sum, runtime->sampler)) {
+    if (!fingerprint_add_model(sum, runtime->model->first) ||
+        !fingerprint_add_files(sum, runtime->sampler)) {
         return NULL;
     }
     Cache *self = g_new(Cache, 1);
@@ -93,8 +43,8 @@ static void make_seal(const Cache *self, const char *name, const void *value, si
                       guint8 seal[SEAL_SIZE]) {
     g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
     gsize length = SEAL_SIZE;
-    add_text(sum, self->key);
-    add_text(sum, name);
+    fingerprint_add_text(sum, self->key);
+    fingerprint_add_text(sum, name);
     g_checksum_update(sum, value, (gssize)size);
     g_checksum_get_digest(sum, seal, &length);
 }

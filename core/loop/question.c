@@ -189,6 +189,7 @@ static bool gather(Question *self, size_t particles, GError **error) {
     spread_failures(self, particles, self->predictions);
     size_t kept = 0;
     for (size_t i = 0; i < particles; i++) {
+        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): a batch is never empty.
         if (!isnan(self->predictions[i * width].center)) {
             memmove(self->predictions + kept * width, self->predictions + i * width,
                     width * sizeof(boed_prediction));

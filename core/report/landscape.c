@@ -86,12 +86,13 @@ static void add_slice(const Landscape *self, size_t index, size_t points, GArray
 static bool score_slices(Landscape *self, GError **error) {
     const size_t variables = self->campaign->study->space.count;
     g_autoptr(GArray) designs = g_array_new(FALSE, FALSE, sizeof(double));
+    size_t count = 1;
     for (size_t i = 0; i < MIN(variables, MOST_SLICES); i++) {
         add_slice(self, i, variables == 1 ? CURVE_POINTS : SLICE_POINTS, designs);
-        self->slice_ends[i] = designs->len / variables;
+        count = self->slice_ends[i] = designs->len / variables;
     }
-    self->particles = particles_for(self->campaign, variables == 1 ? CURVE_RUNS : SPACE_RUNS,
-                                    designs->len / variables);
+    self->particles =
+        particles_for(self->campaign, variables == 1 ? CURVE_RUNS : SPACE_RUNS, count);
     return add_scores(self, designs, error);
 }
 

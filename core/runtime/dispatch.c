@@ -77,7 +77,7 @@ static bool finished(const boed_job *job, size_t index) {
     Job *self = (Job *)job;
     const Request *request = job->tasks[index].request;
     const Reply *reply = job->tasks[index].reply;
-    const size_t done = self->done += request->count;
+    const size_t done = atomic_fetch_add(&self->done, request->count) + request->count;
     progress_count_runs(request->count);
     progress_report(self->dispatch, (double)done / (double)self->runs);
     return reply->status == BOED_OK && !interrupt_requested();

@@ -6,6 +6,7 @@ runtime = declare_dependency(
     files(
       'child.c',
       'dispatch.c',
+      'fingerprint.c',
       'folders.c',
       'instance.c',
       'interrupt.c',

@@ -1,5 +1,6 @@
 #include "runtime/model.h"
 
+#include "runtime/fingerprint.h"
 #include "runtime/interrupt.h"
 #include "runtime/worker.h"
 
@@ -95,6 +96,14 @@ static void run(const boed_runner *runner, size_t worker, const boed_task *task)
     }
 }
 
+static uint64_t fingerprint(const boed_runner *runner) {
+    g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
+    fingerprint_add_model(sum, ((const Model *)runner)->first);
+    uint64_t digest[4];
+    g_checksum_get_digest(sum, (guint8 *)digest, &(gsize){sizeof digest});
+    return digest[0];
+}
+
 Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GError **error) {
     Instance *first = check_sizes(plugin, study, error)
                           ? instance_new(plugin, study, study->document, NULL, error)
@@ -104,7 +113,10 @@ Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GErro
     }
     const boed_traits traits = describe(first, threads);
     Model *self = g_new(Model, 1);
-    *self = (Model){.runner = {.size = sizeof(boed_runner), .workers = traits.workers, .run = run},
+    *self = (Model){.runner = {.size = sizeof(boed_runner),
+                               .workers = traits.workers,
+                               .run = run,
+                               .fingerprint = fingerprint},
                     .study = study,
                     .first = first,
                     .uses_step = traits.flags & BOED_USES_STEP,

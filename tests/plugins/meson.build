@@ -12,3 +12,5 @@ foreach name : fixtures
     build_by_default: false,
   )
 endforeach
+
+subdir('faulty')

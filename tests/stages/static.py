@@ -10,7 +10,7 @@ from .jobs import BUILD, PYTHON, ROOT, Job, Tally, command, execute, in_parallel
 
 FOLDERS = (".ci", "core", "docs", "plugins", "sdk", "tests")
 TEMPLATES = Path("sdk/templates")
-TOOLS_AMONG_TESTS = ("tests/benchmarks", "tests/run", "tests/stages")
+TOOLS_AMONG_TESTS = ("tests/benchmarks", "tests/run", "tests/serving.py", "tests/stages")
 SUFFIXES = {".c": "c", ".h": "header", ".cpp": "c++", ".py": "python", ".sh": "sh", ".bash": "sh"}
 
 
@@ -61,23 +61,23 @@ def tidy(path: Path) -> Tally:
 
 def warnings(path: Path) -> Tally:
     name = f"warnings {path}"
-    # Some warnings come from the optimiser, so checking the syntax would not do.
-    strict = ["-Werror", "-g0", "-S", "-o", "/dev/null"]
+    # The optimiser's warnings on what meson builds have already failed the set-up.
     if words := compile_commands().get(ROOT / path):
-        return command(name, *words[: words.index("-MD")], *strict, ROOT / path, folder=BUILD)
-    return command(
-        name, "cc", "-O2", "-Wall", "-Wextra", "-pedantic", *loose_flags(), *strict, path
-    )
+        flags = (*words[: words.index("-MD")], "-Werror", "-fsyntax-only")
+        return command(name, *flags, ROOT / path, folder=BUILD)
+    strict = ("-O2", "-Wall", "-Wextra", "-pedantic", "-Werror", "-S", "-o", "/dev/null")
+    return command(name, "cc", *strict, *loose_flags(), path)
 
 
 def mypy(paths: list[Path]) -> Tally:
-    """One file at a time, since scripts in different folders may share a name."""
+    """One folder at a time, since scripts in different folders may share a name."""
     tally = Tally()
-    for path in paths:
+    for folder in sorted({path.parent for path in paths}):
+        own = [path for path in paths if path.parent == folder]
         # mypy finds the neighbours of NAME.py by itself, but not those of a bare script.
-        neighbours = f"MYPYPATH={'' if path.suffix else path.parent}"
+        neighbours = f"MYPYPATH={'' if own[0].suffix else folder}"
         words = ("env", neighbours, PYTHON, "-m", "mypy", "--cache-dir", BUILD / "mypy")
-        tally += command(f"mypy {path}", *words, path)
+        tally += command(f"mypy {folder}", *words, *own)
     return tally
 
 

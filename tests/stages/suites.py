@@ -16,8 +16,10 @@ Variables = Mapping[str, str]
 
 
 def compile_all(build: Path) -> Tally:
-    tally = command(f"ninja {build.name}", "ninja", "-C", build, "-k0", "all", "test-programs")
-    return Tally(failures=tally.failures)
+    succeeded, output = execute("ninja", "-C", build, "-k0", "all", "test-programs")
+    # Sanitizers make the optimiser warn falsely.
+    warned = build == BUILD and ": warning: " in output
+    return Tally() if succeeded and not warned else failure(f"ninja {build.name}", output)
 
 
 @cache
@@ -104,7 +106,14 @@ def sanitizer_reports(reports: Path) -> Tally:
 def sanitized(build: Path, options: list[str], tests: Callable[[Variables], Tally]) -> Tally:
     # Configuring afresh finds newly installed libraries. Compiled files are kept.
     shutil.rmtree(build / "meson-private", ignore_errors=True)
-    setup = ("meson", "setup", "-Doptimization=1", "-Dauto_features=enabled", *options)
+    setup = (
+        "meson",
+        "setup",
+        "-Doptimization=1",
+        "-Ddebug=false",
+        "-Dauto_features=enabled",
+        *options,
+    )
     configured = command(f"meson {build.name}", *setup, build, ROOT)
     if configured.failures:
         return configured
@@ -125,7 +134,7 @@ def address() -> Tally:
     build = BUILD / "address"
     return sanitized(
         build,
-        ["-Db_sanitize=address,undefined", "-Dc_args=-fsanitize=float-cast-overflow"],
+        ["-Db_sanitize=address,undefined", "-Dc_args=-g1 -fsanitize=float-cast-overflow"],
         lambda variables: run_unit_tests(build, variables) + run_pytest(build, variables),
     )
 
@@ -134,6 +143,6 @@ def thread() -> Tally:
     build = BUILD / "thread"
     return sanitized(
         build,
-        ["-Db_sanitize=thread"],
+        ["-Db_sanitize=thread", "-Dc_args=-g1"],
         lambda variables: run_pytest(build, variables, "-m", "threaded"),
     )

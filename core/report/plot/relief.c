@@ -189,7 +189,7 @@ static bool trace_square(const Chart *chart, const Raster *raster, size_t column
 static void trace_above(const Chart *chart, const Raster *raster, bool smooth, double level) {
     const size_t columns = raster->columns - smooth;
     const size_t rows = raster->rows - smooth;
-    g_autofree bool *whole = g_new(bool, columns *rows);
+    g_autofree bool *whole = g_new0(bool, columns *rows);
     for (size_t i = 0; i < columns * rows; i++) {
         whole[i] = smooth ? trace_square(chart, raster, i % columns, i / columns, level)
                           : raster->heights[i] >= level;
@@ -206,7 +206,7 @@ void relief_draw(const Chart *chart, const Palette *palette, const GArray *sites
                  size_t rows) {
     const size_t cells = cells_along(columns) * cells_along(rows);
     g_autofree double *heights = g_new0(double, cells);
-    g_autofree bool *holes = g_new(bool, cells);
+    g_autofree bool *holes = g_new0(bool, cells);
     Raster raster = {cells_along(columns), cells_along(rows), heights, holes};
     const bool smooth = cells == RESOLUTION * RESOLUTION;
     interpolate(&raster, palette, sites);

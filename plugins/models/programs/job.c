@@ -177,11 +177,11 @@ char **job_words(const Job *self, const double *values) {
     char **words = g_new0(char *, self->slots->len + 1);
     for (size_t i = 0; i < self->slots->len; i++) {
         words[i] = template_fill(self->slots->pdata[i], values);
-    }
-    /* A program may look for its own files beside the name that it was called by. */
-    if (strchr(words[0], '/')) {
-        g_free(words[0]);
-        words[0] = g_strdup(self->program);
+        /* A program may look for its own files beside the name that it was called by. */
+        if (i == 0 && strchr(words[i], '/')) {
+            g_free(words[i]);
+            words[i] = g_strdup(self->program);
+        }
     }
     return words;
 }

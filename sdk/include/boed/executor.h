@@ -25,6 +25,9 @@ struct boed_runner {
     /* Does a task and fills its reply. Any thread, but calls that overlap need different `worker`
      * numbers below `workers`. */
     void (*run)(const boed_runner *runner, size_t worker, const boed_task *task);
+    /* A number that is equal in two copies of boed if they have the same program, study and model,
+     * with its files. Send tasks only between such copies. It reads those files. */
+    uint64_t (*fingerprint)(const boed_runner *runner);
 };
 
 typedef struct boed_job boed_job;

@@ -57,9 +57,9 @@ struct boed_search {
 
 typedef struct boed_optimizer {
     BOED_COMMON_MEMBERS
-    /* Required. Fills `best` with the winning point; it arrives as `start`. It must depend on the
-     * search and the options alone. If this returns BOED_EXHAUSTED, or a point that is not allowed,
-     * the host takes the best point that was scored on the most particles. */
+    /* Required. Fills `best` with the winning point of the cube; it arrives as `start`. It must
+     * depend on the search and the options alone. If this returns BOED_EXHAUSTED, or a point that
+     * is not allowed, the host takes the best point that was scored on the most particles. */
     boed_status (*optimize)(void *self, const boed_search *search, double *best);
 } boed_optimizer;
 

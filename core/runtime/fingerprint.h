@@ -1,0 +1,10 @@
+/* Checksums of all that a result depends on. Each fails if a file cannot be read. */
+#pragma once
+
+#include "runtime/instance.h"
+
+void fingerprint_add_text(GChecksum *sum, const char *text);
+/* The plugin's own file, and those that it watches. */
+bool fingerprint_add_files(GChecksum *sum, const Instance *instance);
+/* The program, the model's files, and the study except for how designs are chosen. */
+bool fingerprint_add_model(GChecksum *sum, const Instance *model);
