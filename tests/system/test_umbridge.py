@@ -1,0 +1,93 @@
+"""The umbridge model, against the umbridge package's own server."""
+
+import shutil
+
+import pytest
+from serving import free_port, serving
+from support import ROOT, boed, call, refused, with_model
+
+EXAMPLES = ROOT / "docs/examples/simulators"
+SCORE = "eig --at conc=0.2 --particles 64 --no-cache"
+SERVER = """import math, sys, threading, time, umbridge
+
+class Enzyme(umbridge.Model):
+    company = threading.Barrier(4, timeout=30)
+    def get_input_sizes(self, config): return config.get("sizes", [2, 1])
+    def get_output_sizes(self, config): return [1]
+    def supports_evaluate(self): return self.name == "enzyme"
+    def __call__(self, inputs, config):
+        vmax, km, conc = sum(inputs, [])
+        if vmax > 285 and "trouble" in config:
+            return eval(config["trouble"])
+        if config.get("together") and not self.company.broken:
+            self.company.wait()
+        return [[vmax * conc / (km + conc) * config.get("factor", 1)]]
+
+umbridge.serve_models([Enzyme("enzyme"), Enzyme("idle")], int(sys.argv[1]), max_workers=16)
+"""
+
+
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    script = tmp_path_factory.mktemp("server") / "server.py"
+    script.write_text(SERVER)
+    with serving(script) as address:
+        yield address
+
+
+def served(url, *lines, name="enzyme"):
+    return with_model("enzyme.ini", "use = umbridge", f"url = {url}", f"name = {name}", *lines)
+
+
+@pytest.mark.threaded
+@pytest.mark.parametrize("sizes", [[2, 1], [3], [1, 0, 2]])
+def test_every_digit_is_the_formulas(url, sizes):
+    study = served(url, f'config = {{"sizes": {sizes}}}', "connections = 3")
+    assert boed(SCORE, study) == boed(SCORE, "enzyme.ini")
+
+
+def test_connections_overlap(url):
+    """The server answers only when four runs are waiting."""
+    study = served(url, 'config = {"together": true}', "connections = 4")
+    assert boed("eig --at conc=0.2 --particles 16 --threads 1", study)["failed_runs"] == 0
+
+
+def test_the_step_is_filled_in(url):
+    words = "run --steps 2 --particles 32 --optimizer grid --set design.conc=choice(0.2)"
+    formula = with_model("enzyme.ini", "use = formula", "rate = vmax * conc / (km + conc) * step")
+    expected = boed(words, formula)
+    assert boed(words, served(url, 'config = {"factor": {step}}')) == expected
+
+
+@pytest.mark.parametrize(
+    ("trouble", "words"),
+    [
+        ("[[math.nan]]", "nan"),
+        ("[[-math.inf]]", "inf"),
+        ("1 / 0", "status 500"),
+        ("[[1, 2]]", "Model declared 1 but returned 2"),
+        ("time.sleep(1)", "timed out"),
+    ],
+)
+def test_a_bad_run_is_counted_with_the_servers_words(url, trouble, words):
+    timeout = ["timeout = 0.5"] if "sleep" in trouble else []
+    reply = boed(SCORE, served(url, f'config = {{"trouble": "{trouble}"}}', *timeout))
+    assert 2 <= reply["failed_runs"] <= 4
+    assert words in " ".join(reply["warnings"])
+
+
+def test_a_wrong_study_is_refused_before_any_run(url):
+    refused(SCORE, served(url, name="enzym"), naming=["other.ini:4", "enzyme, idle"])
+    refused(SCORE, served(url, name="idle"), naming=["supports_evaluate"])
+    refused(SCORE, served(url, 'config = {"sizes": [2, 2]}'), naming=["[2, 2]", "has 3"])
+    refused(SCORE, served(url, "config = {level}"), naming=["JSON"])
+    refused(SCORE, served(f"http://127.0.0.1:{free_port()}"), naming=["Start the server"])
+
+
+def test_the_manuals_example_works():
+    words = "eig --at minutes=20 --particles 64 --no-cache"
+    study = shutil.copy(EXAMPLES / "umbridge.ini", ".")
+    with serving(EXAMPLES / "server.py") as address:
+        flags = study, "--set", f"model.url={address}"
+        assert boed(words, *flags) == boed(words, EXAMPLES / "formula.ini")
+        assert call("check", *flags).returncode == 0
