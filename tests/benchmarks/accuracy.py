@@ -61,5 +61,5 @@ def rows() -> Iterator[tuple[str, ...]]:
             yield "", method, f"{found['error']:.4f}", f"{found['runs']:,}", time
 
 
-if __name__ == "__main__":
+def main() -> None:
     print_table(("Study", "Estimator", "Error, nats", "Model runs", "Time"), rows(), __doc__)

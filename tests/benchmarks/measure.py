@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("BOED_BUILD", ROOT / "build")).resolve()
 BOED = BUILD / "boed"
 STUDIES = ROOT / "tests" / "studies"
+EXAMPLES = ROOT / "docs" / "examples" / "simulators"
 
 
 @dataclass(frozen=True)

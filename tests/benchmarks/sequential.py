@@ -1,28 +1,20 @@
-"""Scores whole runs of 30 experiments by the sequential prior contrastive lower bound.
-
-The bound (Foster, Ivanova, Malik and Rainforth, "Deep Adaptive Design", 2021) is the log of the
-true parameters' likelihood of all the data, over the mean likelihood of the truth and L draws from
-the prior. The likelihoods are computed here, apart from boed. Random designs check the scorer.
+"""Whole runs of 30 experiments, scored by the sequential prior contrastive lower bound (Foster,
+Ivanova, Malik and Rainforth, "Deep Adaptive Design", 2021) with standard errors. The likelihoods
+are computed apart from boed, and random designs check that scorer against published values. There
+are 20 runs of `two-sources` and 50 of `one-source`; the time and model runs are medians.
 """
 
-import argparse
-import json
 import math
-import os
-import subprocess
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from measure import print_table, run
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-ROOT = Path(__file__).resolve().parents[2]
-BOED = Path(os.environ.get("BOED_BUILD", ROOT / "build")).resolve() / "boed"
 STEPS = 30
 NOISE = 0.5  # The sd of the log intensity, in both studies.
 RANDOM_RUNS = 100
@@ -52,24 +44,6 @@ class History:
     truth: Array  # sources x 2
     designs: Array  # steps x 2
     log_intensities: Array
-
-
-@dataclass(frozen=True)
-class Figures:
-    """Bounds are in nats. Times and model runs are medians over runs, and memory the greatest."""
-
-    study: str
-    runs: int
-    bound: float
-    bound_se: float
-    goal: float
-    random: float
-    random_se: float
-    published_random: float
-    seconds: float
-    cpu_seconds: float
-    megabytes: float
-    model_runs: float
 
 
 def log_intensity(sources: Array, design: Array) -> Array:
@@ -110,25 +84,6 @@ def random_history(problem: Problem, rng: np.random.Generator) -> History:
     return History(truth, designs, exact_readings(truth, designs) + NOISE * rng.normal(size=STEPS))
 
 
-def run_boed(problem: Problem, seed: int, flags: Sequence[str]) -> tuple[Any, list[float]]:
-    """The reply, and what it cost: seconds, CPU seconds, megabytes and model runs."""
-    study = ROOT / "tests" / "studies" / f"{problem.study}.ini"
-    command = [str(BOED), "run", str(study), f"--steps={STEPS}", f"--seed={seed}", *flags]
-    start = time.perf_counter()
-    done = subprocess.run(
-        ["time", "--format=%U %S %M", *command, "--json", "--quiet"],
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    seconds = time.perf_counter() - start
-    if done.returncode != 0:
-        raise RuntimeError(f"{' '.join(command)} failed: {done.stderr}")
-    user, system, kilobytes = map(float, done.stderr.splitlines()[-1].split())
-    reply = json.loads(done.stdout)
-    return reply, [seconds, user + system, kilobytes / 1024, reply["model_runs"]]
-
-
 def history_of(reply: Any) -> History:
     steps = reply["experiments"]
     return History(
@@ -138,64 +93,27 @@ def history_of(reply: Any) -> History:
     )
 
 
-def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
-    return float(np.mean(values)), float(np.std(values, ddof=1) / math.sqrt(len(values)))
+def score(problem: Problem, histories: list[History], rng: np.random.Generator) -> str:
+    bounds = [contrastive_bound(problem, history, rng) for history in histories]
+    return f"{np.mean(bounds):.2f} ± {np.std(bounds, ddof=1) / math.sqrt(len(bounds)):.2f}"
 
 
-def measure(
-    problem: Problem,
-    runs: int | None = None,
-    random_runs: int = RANDOM_RUNS,
-    flags: Sequence[str] = (),
-) -> Figures:
-    """Runs boed with seeds from 0, and with any further `flags`."""
-    rng = np.random.default_rng(0)
-
-    def bound(history: History) -> float:
-        return contrastive_bound(problem, history, rng)
-
-    results = [run_boed(problem, seed, flags) for seed in range(runs or problem.runs)]
-    costs = np.array([cost for _, cost in results])
-    ours = mean_and_error([bound(history_of(reply)) for reply, _ in results])
-    random = mean_and_error([bound(random_history(problem, rng)) for _ in range(random_runs)])
-    return Figures(
-        study=problem.study,
-        runs=len(results),
-        bound=ours[0],
-        bound_se=ours[1],
-        goal=problem.goal,
-        random=random[0],
-        random_se=random[1],
-        published_random=problem.published_random,
-        seconds=float(np.median(costs[:, 0])),
-        cpu_seconds=float(np.median(costs[:, 1])),
-        megabytes=float(np.max(costs[:, 2])),
-        model_runs=float(np.median(costs[:, 3])),
-    )
-
-
-def describe(found: Figures) -> str:
-    return (
-        f"{found.study}, {found.runs} runs of {STEPS} experiments\n"
-        f"  boed            {found.bound:5.2f} ± {found.bound_se:.2f} nats (goal {found.goal})\n"
-        f"  random designs  {found.random:5.2f} ± {found.random_se:.2f} nats"
-        f" (published {found.published_random})\n"
-        f"  one run         {found.seconds:.1f} s, {found.cpu_seconds:.1f} s of CPU,"
-        f" {found.megabytes:.0f} MB, {found.model_runs:,.0f} model runs"
-    )
+def rows() -> Iterator[tuple[str, ...]]:
+    for problem in PROBLEMS:
+        rng = np.random.default_rng(0)
+        words = "run", f"{problem.study}.ini", "--steps", STEPS, "--seed"
+        runs = [run(*words, seed) for seed in range(problem.runs)]
+        ours = score(problem, [history_of(done.reply) for done in runs], rng)
+        random = score(problem, [random_history(problem, rng) for _ in range(RANDOM_RUNS)], rng)
+        yield (
+            f"`{problem.study}`",
+            f"{ours} ({problem.goal})",
+            f"{random} ({problem.published_random})",
+            f"{np.median([done.seconds for done in runs]):.1f} s",
+            f"{np.median([done.reply['model_runs'] for done in runs]):,.0f}",
+        )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to boed.")
-    parser.add_argument("--study", choices=[problem.study for problem in PROBLEMS])
-    parser.add_argument("--runs", type=int, help="runs of boed for each study; at least 2")
-    parser.add_argument("--random-runs", type=int, default=RANDOM_RUNS)
-    arguments, flags = parser.parse_known_args()
-    for problem in PROBLEMS:
-        if arguments.study in (None, problem.study):
-            found = measure(problem, arguments.runs, arguments.random_runs, flags)
-            print(describe(found), flush=True)
-
-
-if __name__ == "__main__":
-    main()
+    heading = "Study", "Nats (goal)", "Random designs (published)", "Time", "Model runs"
+    print_table(heading, rows(), __doc__)

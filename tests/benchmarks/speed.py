@@ -1,4 +1,4 @@
-"""Times are medians of five whole processes. The kernel's is the best of nine sums over all pairs
+"""Times are medians of five whole processes, but one for `check`. The kernel's is the best of nine sums over all pairs
 of 4096 particles with one output; scalar C makes the usual two passes with the C library's `exp`.
 """
 
@@ -62,8 +62,10 @@ def rows() -> Iterator[Row]:
         yield "The same, two threads against one", thread_gain(words), "1.6 times"
     many = "eig cubic.ini --at d=1 --particles 100000"
     yield "`eig` with 100,000 particles", cost(many), "10 s, 500 MB"
+    for words, goal in ("heat", "2 s"), ("--all", "60 s"):
+        yield f"`boed check {words}`", f"{run('check', words).seconds:.1f} s", goal
     yield from kernel_rows()
 
 
-if __name__ == "__main__":
+def main() -> None:
     print_table(("Work", "Measured", "Goal"), rows(), __doc__)
