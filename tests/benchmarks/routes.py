@@ -87,7 +87,9 @@ def growth(study: Path) -> str:
     words = BOED, "eig", study, "--no-cache", "--threads=1", "--estimator=gaussian"
     seen = []
     with subprocess.Popen(
-        [*words, "--grid=100", f"--particles={LONG // 100}"], stdout=subprocess.DEVNULL
+        [*words, "--grid=100", f"--particles={LONG // 100}"],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
     ) as job:
         while job.poll() is None:
             process = Path("/proc", str(job.pid))
@@ -96,10 +98,13 @@ def growth(study: Path) -> str:
                 (pages * os.sysconf("SC_PAGESIZE") / 2**20, len(os.listdir(process / "fd")))
             )
             time.sleep(0.01)
+    if job.returncode != 0:
+        raise RuntimeError(f"{job.args!r} failed")
     early, late = seen[len(seen) // 10], seen[len(seen) * 9 // 10]
     return (
         f"From a tenth to nine tenths of the way through {LONG:,} `pipe` runs, memory goes from "
-        f"{early[0]:.1f} to {late[0]:.1f} MB, and open files from {early[1]} to {late[1]}."
+        f"{early[0]:.1f} to {late[0]:.1f} MB, and open files from {early[1]} to {late[1]}. "
+        f"boed keeps each run's outputs, so that it never repeats one."
     )
 
 

@@ -1,5 +1,6 @@
-"""Times are medians of five whole processes, but one for `check`. The kernel's is the best of nine sums over all pairs
-of 4096 particles with one output; scalar C makes the usual two passes with the C library's `exp`.
+"""Times are medians of five whole processes, but of one for `check`. The kernel's is the best of
+nine sums over all pairs of 4096 particles with one output; scalar C makes the usual two passes with
+the C library's `exp`.
 """
 
 import subprocess

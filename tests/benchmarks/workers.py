@@ -2,6 +2,8 @@
 process, with the start of the scripts and of `mpirun`. All three give the same digits.
 """
 
+import shlex
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,7 +18,9 @@ def rows(folder: Path) -> Iterator[tuple[str, ...]]:
     script = (EXAMPLES / "cooling.py").read_text()
     slowed = script.replace("    print(", "    time.sleep(0.02)\n    print(")
     (folder / "cooling.py").write_text(f"import time\n{slowed}")
-    (folder / "pipe.ini").write_text((EXAMPLES / "pipe.ini").read_text())
+    # The python3 on PATH may be a version manager's wrapper, which is slow to start.
+    study = (EXAMPLES / "pipe.ini").read_text().replace("python3", shlex.quote(sys.executable))
+    (folder / "pipe.ini").write_text(study)
     words = "eig", folder / "pipe.ini", "--at", "minutes=20", "--particles", 2048, "--no-cache"
     alone = run(*words, "--threads", 1)
     yield "One worker", f"{alone.seconds:.1f} s", "", ""

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_DRAWS = 8 };
+enum { MOST_DRAWS = 8, BLOCK = 256 /* Trials that a thread takes at a time. */ };
 
 size_t affordable_draws(double cost, double allowance) {
     size_t draws = MOST_DRAWS;
@@ -40,9 +40,12 @@ static void spread_uniforms(Trials *trials, const boed_question *question) {
     }
 }
 
-static void measure(Trials *trials) {
+static void measure_block(void *context, size_t block, size_t worker) {
+    (void)worker;
+    Trials *trials = context;
     const boed_noise *noise = trials->noise;
-    for (size_t t = 0; t < trials->count * trials->draws; t++) {
+    for (size_t t = block * BLOCK; t < (block + 1) * BLOCK && t < trials->count * trials->draws;
+         t++) {
         const boed_prediction *prediction =
             trials->predictions + t / trials->draws * noise->outputs;
         double *observed = trials->observed + t * noise->outputs;
@@ -90,7 +93,7 @@ bool trials_draw(Trials *trials, Pool *pool, const boed_question *question, size
         return false;
     }
     spread_uniforms(trials, question);
-    measure(trials);
+    question->host->parallel((count + BLOCK - 1) / BLOCK, 0, measure_block, trials);
     return true;
 }
 

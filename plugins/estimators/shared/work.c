@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double WORTH_WAKING = 3e5; /* Nanoseconds of work that pay for waking threads. */
+static const double WORTH_WAKING = 3e4; /* Nanoseconds of work that pay for waking threads. */
 static const double ROUND = 5e7;        /* A thread's work between reports of progress. */
 
 typedef struct {
