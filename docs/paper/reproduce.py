@@ -15,7 +15,7 @@ import heat
 from findings import Findings
 from program import ROOT, Scale
 
-SMALL = Scale(2000, 500, 2000, 1e4, 1e3, repeats=1, points=3, tolerance=0.05)
+SMALL = Scale(2000, 500, end_time=1e4, heat_end_time=1e3, repeats=1, points=3, tolerance=0.05)
 EXPERIMENTS = {
     "linear": [divergence.linear, convergence.linear],
     "near-linear": [approximations.near_linear, convergence.near_linear],
