@@ -27,6 +27,7 @@ def test_a_new_model_works_and_is_the_decay_it_claims(language):
     assert found == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.many_seeds
 @pytest.mark.parametrize("kind", KINDS[1:])
 def test_a_new_method_works(kind):
     follow(f"{kind} mine")
