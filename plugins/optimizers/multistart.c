@@ -92,8 +92,8 @@ static gint best_first(gconstpointer first, gconstpointer second) {
     return (a->merit < b->merit) - (a->merit > b->merit);
 }
 
-/* Keeps at most `count` climbers: the best, less those that are lost or follow another. */
-static void cull(Pass *self, size_t count) {
+/* Drops the climbers that follow another. */
+static void merge(Pass *self) {
     g_ptr_array_sort(self->climbers, best_first);
     for (guint i = self->climbers->len; i-- > 1;) {
         const Site *site = climber_at(self, i)->site;
@@ -105,11 +105,21 @@ static void cull(Pass *self, size_t count) {
         self->several_tops |=
             climber_at(self, i)->at_top && !follows &&
             leader->merit - site->merit > terrain_tolerance(&self->terrain, leader);
-        if (follows || race_is_lost(site, leader)) {
+        if (follows) {
             g_ptr_array_remove_index(self->climbers, i);
         }
     }
-    g_ptr_array_set_size(self->climbers, (gint)MIN(self->climbers->len, count));
+}
+
+/* Keeps the best climbers: `most` at most, and beyond the first `spared` none that is lost. */
+static void cull(Pass *self, size_t spared, size_t most) {
+    merge(self);
+    size_t kept = MIN(self->climbers->len, most);
+    while (kept > spared &&
+           race_is_lost(climber_at(self, kept - 1)->site, climber_at(self, 0)->site)) {
+        kept--;
+    }
+    g_ptr_array_set_size(self->climbers, (gint)kept);
 }
 
 /* Shares `runs` among the climbers. What one leaves goes to the next. */
@@ -137,7 +147,7 @@ static void promote(Pass *self, size_t particles, size_t count) {
     for (size_t i = 0; i < self->climbers->len; i++) {
         ledger_score(self->ledger, climber_at(self, i)->site, particles);
     }
-    cull(self, count);
+    cull(self, 1, count);
 }
 
 static Site *run_pass(Pass *self) {
@@ -152,7 +162,8 @@ static Site *run_pass(Pass *self) {
         const double reserve = self->climbers->len > 1 ? 0.5 : 0; /* For the race, in rounds. */
         const double runs = (double)ledger_left(ledger) / ((double)(ROUNDS - round) + reserve);
         climb_all(self, plan->particles[round], (size_t)runs, leaping && round + 1 < ROUNDS);
-        cull(self, plan->climbers);
+        /* A lead on few particles may be a fluke, which the next promotion would show. */
+        cull(self, round + 1 < ROUNDS ? 2 : 1, plan->climbers);
     }
     g_autoptr(GPtrArray) finalists = g_ptr_array_new();
     for (size_t i = 0; i < self->climbers->len; i++) {

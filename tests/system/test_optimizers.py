@@ -172,6 +172,21 @@ def test_multistart_tells_close_optima_apart_on_a_small_budget():
     assert sum(reply["experiments"][0]["design"]["d"] >= 0.95 for reply in replies) >= 18
 
 
+@pytest.mark.many_seeds
+def test_multistart_outlasts_a_fluke_on_few_particles():
+    """The row leaves a rare second mode, which makes rough merits jump. By quadrature the gain
+    about b is near 0.6 at both ends, and under 0.5 from 0.15 to 0.5. The search lands there on 5.5%
+    of seeds, so five misses in 24 have a chance below 1%."""
+    write(
+        "stairs.ini",
+        "[model]\nuse = formula\ny = floor(2 * a * x) + b\n[design]\nx = range(0, 2)\n"
+        "[parameters]\na = loguniform(0.05, 8)\nb = lognormal(0, 0.8)\n[outputs]\ny = normal(0.03)",
+    )
+    write("stairs.csv", "x,y\n0.218,1.1482110816843103\n")
+    found = [score(f"suggest stairs.ini --target b --seed {seed}") for seed in range(24)]
+    assert sum(0.15 < each["design"]["x"] < 0.5 for each in found) <= 4
+
+
 def test_multistart_uses_a_large_budget_only_on_a_hard_problem():
     easy, hard = PROBLEMS["corner"], PROBLEMS["ripples"]
     assert easy.solve("--budget 300000")[1] == easy.solve()[1]
