@@ -2,8 +2,6 @@
 test_programs = []
 subdir('unit')
 subdir('fuzz')
-subdir('plugins')
+subdir('faulty')
 subdir('benchmarks')
-if test_programs.length() > 0
-  alias_target('test-programs', test_programs)
-endif
+alias_target('test-programs', test_programs)

@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("BOED_BUILD", ROOT / "build")).resolve()
 BOED = BUILD / "boed"
 STUDIES = ROOT / "tests" / "studies"
-FIXTURES = BUILD / "tests" / "plugins"
+FAULTY = BUILD / "tests" / "faulty"
 
 
 def call(words, *more, **options):

@@ -5,15 +5,15 @@ import os
 from pathlib import Path
 
 import pytest
-from support import BUILD, FIXTURES, ROOT, boed, call, refused, with_model, write
+from support import BUILD, FAULTY, ROOT, boed, call, refused, with_model, write
 
-LINES = (ROOT / "tests/plugins/faulty/faults.txt").read_text().splitlines()
+LINES = (ROOT / "tests/faulty/faults.txt").read_text().splitlines()
 FAULTS = {f"{kind}-{fault}": check for kind, fault, check in map(str.split, LINES[1:])}
 SHIPPED = sorted(path.stem for path in (BUILD / "plugins").glob("*.so"))
 
 
 def faulty(name):
-    return FIXTURES / "faulty" / f"{name}.so"
+    return FAULTY / f"{name}.so"
 
 
 def failures(*words):

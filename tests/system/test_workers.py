@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import BOED, FIXTURES, boed, build_plugin, is_alive, with_model, write
+from support import BOED, FAULTY, boed, build_plugin, is_alive, with_model, write
 
 SCORE = "eig --at conc=0.2 --particles 64 --no-cache --json"
 MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca pml ob1"
@@ -38,7 +38,7 @@ BOED_MODEL(.name = "touchy", .summary = "Breaks on one rank", .evaluate = evalua
 
 
 def example(name, *flags):
-    return boed("eig --at t=1 --particles 256 --model", FIXTURES / "faulty" / f"{name}.so", *flags)
+    return boed("eig --at t=1 --particles 256 --model", FAULTY / f"{name}.so", *flags)
 
 
 @pytest.mark.threaded
