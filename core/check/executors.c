@@ -209,7 +209,7 @@ static bool do_job(Yard *self, Exam *exam, size_t count, size_t failing, Rule ru
         memset(self->tasks[i].reply, 0, self->tasks[i].reply_size);
     }
     const Job job = {{sizeof(boed_job), &self->runner, count, self->tasks, finished}, failing};
-    exam_input(exam, "a job of %zu task%s for %d workers%s", count, count == 1 ? "" : "s", WORKERS,
+    exam_input(exam, "a job of %zu task%s for %d workers%s", count, plural(count), WORKERS,
                failing == SIZE_MAX ? "" : ", one of which fails");
     const boed_status status = exam->plugin->executor.execute(self->executor->state, &job.job);
     return instance_result(self->executor, status, error) && judge(&job, rule, error);

@@ -23,6 +23,20 @@ static void print_experiment(Study *study, const GArray *batch, size_t member) {
     }
 }
 
+/* A misnamed data file would otherwise go unnoticed. */
+static void print_basis(const Workspace *workspace, bool apart) {
+    const size_t rows = workspace->campaign->ensemble->rows;
+    const char *path = workspace->data_path;
+    print("%sBased on:        ", apart ? "\n" : "");
+    if (rows > 0) {
+        print("%zu measurement%s in %s\n", rows, plural(rows), path);
+    } else if (path) {
+        print("the prior, with no measurements yet in %s\n", path);
+    } else {
+        print("the prior\n");
+    }
+}
+
 static void print_suggestion(const Workspace *workspace, const GArray *batch,
                              const GArray *survey) {
     Study *study = workspace->campaign->study;
@@ -35,13 +49,14 @@ static void print_suggestion(const Workspace *workspace, const GArray *batch,
     for (size_t i = 0; i < batch->len; i++) {
         print_experiment(study, batch, i);
     }
+    print_basis(workspace, batch->len > 1);
     print_curve(&study->space, (const void *)survey->data, survey->len / 2, first->design[0],
                 study->space.cost ? "Rough gain per cost of one experiment:"
                                   : "Rough gain of one experiment, in nats:");
     g_auto(GStrv) commands = observe_commands(workspace, batch);
     if (commands) {
         g_autofree char *lines = g_strjoinv("\n  ", commands);
-        print("\nWhen you have the result%s:\n  %s\n", batch->len > 1 ? "s" : "", lines);
+        print("\nWhen you have the result%s:\n  %s\n", plural(batch->len), lines);
     }
 }
 

@@ -11,8 +11,7 @@ void print_posterior(const Campaign *campaign, const double *truth) {
     if (ensemble->rows == 0) {
         print("No measurements yet, so this is the prior.\n\n");
     } else {
-        print("Posterior from %zu measurement%s:\n\n", ensemble->rows,
-              ensemble->rows == 1 ? "" : "s");
+        print("Posterior from %zu measurement%s:\n\n", ensemble->rows, plural(ensemble->rows));
     }
     static const char *const HEADING[] = {"parameter", "mean", "sd",   "5%",
                                           "median",    "95%",  "truth"};

@@ -164,15 +164,36 @@ bool workspace_threads(const Arguments *arguments, size_t *threads, GError **err
     return arguments_count(arguments, FLAG_THREADS, MOST_THREADS, threads, error);
 }
 
+static bool is_same_file(const char *one, const char *other) {
+    struct stat first;
+    struct stat second;
+    if (!other) {
+        return false;
+    }
+    if (stat(one, &first) == 0 && stat(other, &second) == 0) {
+        return S_ISREG(first.st_mode) && first.st_dev == second.st_dev &&
+               first.st_ino == second.st_ino;
+    }
+    g_autofree char *whole = g_canonicalize_filename(one, NULL);
+    g_autofree char *other_whole = g_canonicalize_filename(other, NULL);
+    return g_str_equal(whole, other_whole);
+}
+
 /* A file that the user named must exist, or a misspelling would silently give the prior. */
 static Dataset *read_data(const Workspace *self, Study *study, GError **error) {
     const bool flagged = arguments_value(self->arguments, FLAG_DATA);
+    const char *place = flagged ? "--data" : study_place(study, "data");
+    if (self->data_path && is_same_file(self->data_path, self->study_path)) {
+        refuse(error, place, "%s is the study itself; name a CSV file of measurements",
+               self->data_path);
+        return NULL;
+    }
     struct stat status;
     if (self->data_path && (lstat(self->data_path, &status) == 0 || errno != ENOENT)) {
         return dataset_read(study, self->data_path, error);
     }
     if (flagged || study->data) {
-        refuse(error, flagged ? "--data" : study_place(study, "data"),
+        refuse(error, place,
                "there is no data file %s; check its name, or make it an empty file if nothing has "
                "been measured yet",
                self->data_path);
@@ -198,21 +219,6 @@ bool workspace_run(const Arguments *arguments, bool with_data, WorkspaceAction a
     g_autofree char *cache = cached ? workspace_sibling(&self, ".boed") : NULL;
     self.campaign = data ? campaign_new(self.runtime, data, cache, error) : NULL;
     return self.campaign && action(&self, error);
-}
-
-static bool is_same_file(const char *one, const char *other) {
-    struct stat first;
-    struct stat second;
-    if (!other) {
-        return false;
-    }
-    if (stat(one, &first) == 0 && stat(other, &second) == 0) {
-        return S_ISREG(first.st_mode) && first.st_dev == second.st_dev &&
-               first.st_ino == second.st_ino;
-    }
-    g_autofree char *whole = g_canonicalize_filename(one, NULL);
-    g_autofree char *other_whole = g_canonicalize_filename(other, NULL);
-    return g_str_equal(whole, other_whole);
 }
 
 bool workspace_check_output(const Workspace *self, const char *path, const char *flag,

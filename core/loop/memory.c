@@ -41,7 +41,7 @@ bool memory_check(const Study *study, GError **error) {
         return true;
     }
     return refuse(error, study_place(study, "particles"),
-                  "%zu particles would need about %.3g GB of memory, and there is %.3g GB; use at "
+                  "%zu particles would need about %.1f GB of memory, and there is %.1f GB; use at "
                   "most %.0f particles",
                   study->particles, needed / 1e9, usable / 1e9, floor(usable / each));
 }

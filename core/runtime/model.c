@@ -17,7 +17,7 @@ static bool check_sizes(const Plugin *plugin, const Study *study, GError **error
         if (sizes[i].wanted && sizes[i].wanted != sizes[i].given) {
             return refuse(error, section_place(study->document, BOED_KIND_MODEL),
                           "the model '%s' needs %zu name%s in [%s], but the study has %zu",
-                          plugin->common.name, sizes[i].wanted, sizes[i].wanted == 1 ? "" : "s",
+                          plugin->common.name, sizes[i].wanted, plural(sizes[i].wanted),
                           sizes[i].section, sizes[i].given);
         }
     }

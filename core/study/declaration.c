@@ -115,7 +115,7 @@ static bool check_count(const Declaration *self, GError **error) {
         g_string_append_printf(usage, "%s%s", i ? ", " : "", form->arguments[i]);
     }
     return refuse(error, self->place, "%s(%s) takes %zu argument%s here, not %zu", form->name,
-                  usage->str, form->count, form->count == 1 ? "" : "s", count);
+                  usage->str, form->count, plural(form->count), count);
 }
 
 static bool read_call(Declaration *self, const char *text, const Grammar *grammar, GError **error) {

@@ -28,3 +28,7 @@ typedef struct {
     char text[256];
 } Excerpt;
 Excerpt excerpt(const char *text);
+
+static inline const char *plural(size_t count) {
+    return count == 1 ? "" : "s";
+}

@@ -127,3 +127,10 @@ def test_ctrl_c_leaves_a_saved_run_whole():
         job.communicate(timeout=60)
     assert job.returncode == -signal.SIGINT
     assert boed("posterior saved/study.ini")["posterior"]["observations"] >= 2
+
+
+def test_a_suggestion_says_which_data_it_rests_on():
+    assert "the prior, with no measurements yet in enzyme.csv" in call("suggest enzyme.ini").stdout
+    write("enzyme.csv", "conc,rate\n0.1,130\n0.2,NA\n1,200\n")
+    assert "2 measurements in enzyme.csv" in call("suggest enzyme.ini").stdout
+    refused("suggest enzyme.ini --data ./enzyme.ini", naming=["is the study itself"])

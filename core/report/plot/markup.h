@@ -1,6 +1,8 @@
 /* Text for the page. */
 #pragma once
 
+#include "study/fault.h"
+
 #include <glib.h>
 
 /* Appends `format`, which is markup, with its arguments escaped: they can only ever be text. */
@@ -17,10 +19,6 @@ typedef struct {
     char text[32];
 } CountText;
 CountText count_text(size_t count);
-
-static inline const char *plural(size_t count) {
-    return count == 1 ? "" : "s";
-}
 
 /* The width in pixels of a label, in the widest of the usual fonts. */
 double label_width(const char *text);
