@@ -5,8 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-bool gaussian_init(Gaussian *gaussian, Pool *pool, size_t dimensions) {
-    double *room = pool_doubles(pool, dimensions * (dimensions + 1));
+bool gaussian_init(Gaussian *gaussian, Arena *arena, size_t dimensions) {
+    double *room = arena_doubles(arena, dimensions * (dimensions + 1));
     *gaussian = (Gaussian){
         .dimensions = dimensions, .mean = room, .factor = room ? room + dimensions : NULL};
     return room != NULL;

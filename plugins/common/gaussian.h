@@ -2,7 +2,7 @@
 #ifndef BOED_COMMON_GAUSSIAN_H
 #define BOED_COMMON_GAUSSIAN_H
 
-#include "pool.h"
+#include "arena.h"
 
 #define LOG_TWO_PI 1.8378770664093454836
 
@@ -15,7 +15,7 @@ typedef struct {
 } Gaussian;
 
 /* False if memory ran out. */
-bool gaussian_init(Gaussian *gaussian, Pool *pool, size_t dimensions);
+bool gaussian_init(Gaussian *gaussian, Arena *arena, size_t dimensions);
 void gaussian_copy(Gaussian *target, const Gaussian *source);
 
 /* Fits the mean and covariance of count x dimensions `points`. `weights` may be NULL, and need not

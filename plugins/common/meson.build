@@ -5,11 +5,11 @@ lapack = [
 ]
 
 numerics_sources = files(
-  'cloud.c',
+  'arena.c',
   'gaussian.c',
   'linalg.c',
   'mixture.c',
-  'pool.c',
+  'point_columns.c',
   'principal.c',
   'sobol.c',
 )

@@ -1,6 +1,6 @@
 #include "mixture.h"
 
-#include "cloud.h"
+#include "point_columns.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,7 +14,7 @@ static const double RIDGE = 1e-5;
 
 typedef struct {
     const double *points;
-    Cloud cloud; /* The same points. */
+    PointColumns columns; /* The same points. */
     size_t count;
     const boed_host *host;
     Gaussian whole; /* The moments of all the points, not factorized. */
@@ -22,15 +22,15 @@ typedef struct {
     double *scratch;
 } Fit;
 
-bool mixture_init(Mixture *mixture, Pool *pool, size_t dimensions, size_t capacity) {
+bool mixture_init(Mixture *mixture, Arena *arena, size_t dimensions, size_t capacity) {
     *mixture = (Mixture){.dimensions = dimensions,
                          .tolerance = 1e-3,
                          .capacity = capacity < MIXTURE_MOST_COMPONENTS ? capacity
                                                                         : MIXTURE_MOST_COMPONENTS};
     for (size_t k = 0; k < mixture->capacity; k++) {
-        gaussian_init(&mixture->components[k], pool, dimensions);
+        gaussian_init(&mixture->components[k], arena, dimensions);
     }
-    return !pool->failed;
+    return !arena->failed;
 }
 
 void mixture_marginal(Mixture *marginal, const Mixture *joint) {
@@ -79,8 +79,8 @@ const Gaussian *mixture_pick(const Mixture *mixture, double uniform) {
 /* The E step. Returns the mean log density. */
 static double assign(const Mixture *mixture, Fit *fit) {
     for (size_t k = 0; k < mixture->count; k++) {
-        cloud_log_densities(&fit->cloud, fit->count, &mixture->components[k],
-                            fit->shares + k * fit->count);
+        point_columns_log_densities(&fit->columns, fit->count, &mixture->components[k],
+                                    fit->shares + k * fit->count);
     }
     double sum = 0;
     for (size_t i = 0; i < fit->count; i++) {
@@ -100,7 +100,7 @@ static double total(const double *values, size_t count) {
 static void fit_component(Gaussian *component, const Fit *fit, const double *shares, double owned) {
     const size_t size = component->dimensions;
     if (shares) {
-        cloud_moments(&fit->cloud, fit->count, shares, owned, component);
+        point_columns_moments(&fit->columns, fit->count, shares, owned, component);
     } else {
         gaussian_moments(component, fit->points, NULL, fit->count, fit->scratch);
     }
@@ -226,16 +226,16 @@ static void grow(Mixture *best, Mixture *trial, Fit *fit, size_t count) {
 }
 
 bool mixture_fit(Mixture *mixture, const double *points, size_t count, const boed_host *host) {
-    Pool pool = {0};
+    Arena arena = {0};
     Fit fit = {.points = points,
                .count = count - count / 4,
                .host = host,
-               .shares = pool_doubles(&pool, mixture->capacity * count),
-               .scratch = pool_doubles(&pool, mixture->dimensions)};
+               .shares = arena_doubles(&arena, mixture->capacity * count),
+               .scratch = arena_doubles(&arena, mixture->dimensions)};
     Mixture trial;
-    cloud_init(&fit.cloud, &pool, points, count, mixture->dimensions);
-    gaussian_init(&fit.whole, &pool, mixture->dimensions);
-    if (mixture_init(&trial, &pool, mixture->dimensions, mixture->capacity)) {
+    point_columns_init(&fit.columns, &arena, points, count, mixture->dimensions);
+    gaussian_init(&fit.whole, &arena, mixture->dimensions);
+    if (mixture_init(&trial, &arena, mixture->dimensions, mixture->capacity)) {
         trial.tolerance = mixture->tolerance;
         gaussian_moments(&fit.whole, points, NULL, count, fit.scratch);
         grow(mixture, &trial, &fit, count);
@@ -243,6 +243,6 @@ bool mixture_fit(Mixture *mixture, const double *points, size_t count, const boe
         assign(mixture, &fit);
         converge(mixture, &fit);
     }
-    pool_clear(&pool);
-    return !pool.failed && !cancelled(&fit);
+    arena_clear(&arena);
+    return !arena.failed && !cancelled(&fit);
 }

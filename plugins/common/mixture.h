@@ -16,7 +16,7 @@ typedef struct {
 } Mixture;
 
 /* False if memory ran out. */
-bool mixture_init(Mixture *mixture, Pool *pool, size_t dimensions, size_t capacity);
+bool mixture_init(Mixture *mixture, Arena *arena, size_t dimensions, size_t capacity);
 
 /* Fits count x dimensions `points` of equal weight. The number of components doubles for as long
  * as that raises the density of the last quarter of the points, which is held out until the end.

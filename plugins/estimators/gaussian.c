@@ -2,15 +2,15 @@
 
 static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
     (void)self;
-    Pool pool = {0};
+    Arena arena = {0};
     GaussianFit fit;
-    const boed_status status = gaussian_fit_question(&fit, &pool, question);
-    if (status == BOED_OK && !pool.failed) {
+    const boed_status status = gaussian_fit_question(&fit, &arena, question);
+    if (status == BOED_OK && !arena.failed) {
         offer_lower(score, fit.lower, NULL);
         offer_upper(score, fit.upper, NULL);
         score->eig = question->ranking ? fit.eig : within_bounds(score, fit.eig);
     }
-    return pool_finish(&pool, question->host, status);
+    return arena_finish(&arena, question->host, status);
 }
 
 BOED_ESTIMATOR(.name = "gaussian",

@@ -2,7 +2,7 @@
 #include "common/linalg.h"
 #include "shared/gaussian_fit.h"
 #include "shared/newton.h"
-#include "shared/work.h"
+#include "shared/parallel_loop.h"
 
 #include <string.h>
 
@@ -60,8 +60,8 @@ typedef struct {
 } Laplace;
 
 static const double *observed_of(const Laplace *laplace, size_t particle) {
-    const Trials *trials = &laplace->fit.trials;
-    return trials->observed + particle * trials->draws * trials->noise->outputs;
+    const Measurements *measurements = &laplace->fit.measurements;
+    return measurements->observed + particle * measurements->draws * measurements->noise->outputs;
 }
 
 static Regression *regression_of(Laplace *laplace, size_t particle) {
@@ -94,7 +94,7 @@ static void start_search(Laplace *laplace, Newton *search, size_t particle) {
         slice_project(&search->slice, laplace->scratch, search->point);
         return;
     }
-    const boed_prediction *predictions = laplace->fit.trials.predictions;
+    const boed_prediction *predictions = laplace->fit.measurements.predictions;
     double *fits = laplace->scratch;
     noise->log_likelihood(noise, search->observed, predictions, question->count, fits);
     size_t nearest = particle == 0;
@@ -139,7 +139,7 @@ static boed_status find_modes(Laplace *laplace, size_t reserve) {
         boed_status status = run_batch(laplace, runs);
         if (status == BOED_OK) {
             const double cost = (double)(size * (size + 20) * question->noise->outputs);
-            status = work_through(question->host, laplace->count, cost, receive, laplace);
+            status = parallel_loop(question->host, laplace->count, cost, receive, laplace);
         }
         if (status != BOED_OK) {
             return status;
@@ -185,13 +185,14 @@ static boed_status sample_modes(Laplace *laplace) {
 
 static void score_particle(Laplace *laplace, const Newton *search, size_t particle) {
     const boed_question *question = laplace->question;
-    const Trials *trials = &laplace->fit.trials;
+    const Measurements *measurements = &laplace->fit.measurements;
     const double *latent = question->latents + particle * question->parameters;
     Regression *regression = regression_of(laplace, particle);
     const double outcome = regression_condition(regression, search->observed, laplace->scratch);
     double posterior = regression_log_posterior(regression, laplace->scratch, latent);
     if (search->has_precision) {
-        posterior = hedge(newton_log_density(search, latent), posterior, FALLBACK_SHARE);
+        posterior =
+            defensive_mixture(newton_log_density(search, latent), posterior, FALLBACK_SHARE);
     }
     laplace->lowers[particle] = posterior - question->log_densities[particle];
     /* At whole numbers, the fit's density can add up to a little over 1: under 2 for each count. */
@@ -199,8 +200,9 @@ static void score_particle(Laplace *laplace, const Newton *search, size_t partic
     for (size_t k = 0; k < question->noise->outputs; k++) {
         fallback -= is_count(question->noise->families[k]) ? M_LN2 : 0;
     }
-    laplace->uppers[particle] = trials->log_likelihoods[particle * trials->draws] -
-                                hedge(laplace->uppers[particle], fallback, FALLBACK_SHARE);
+    laplace->uppers[particle] =
+        measurements->log_likelihoods[particle * measurements->draws] -
+        defensive_mixture(laplace->uppers[particle], fallback, FALLBACK_SHARE);
 }
 
 static boed_status score_group(Laplace *laplace) {
@@ -245,37 +247,38 @@ static boed_status score_particles(Laplace *laplace) {
  * particle helps to find at no cost. */
 static Average sample_average(const Laplace *laplace, double *terms) {
     const boed_question *question = laplace->question;
-    const Trials *trials = &laplace->fit.trials;
+    const Measurements *measurements = &laplace->fit.measurements;
     double *controls = laplace->scratch;
     for (size_t j = 0; j < question->count; j++) {
-        controls[j] = trials->log_likelihoods[j * trials->draws] - question->log_densities[j];
+        controls[j] =
+            measurements->log_likelihoods[j * measurements->draws] - question->log_densities[j];
     }
     return controlled_average(terms, laplace->first, controls, question->count);
 }
 
-static bool allocate(Laplace *laplace, Pool *pool) {
+static bool allocate(Laplace *laplace, Arena *arena) {
     const boed_question *question = laplace->question;
     const size_t size = question->parameters;
     const size_t batch = GROUP * (size > laplace->importance ? size : laplace->importance);
-    const double *correlation = correlation_factor(question->noise, pool);
+    const double *correlation = correlation_factor(question->noise, arena);
     for (size_t i = 0; i < GROUP; i++) {
-        newton_init(&laplace->searches[i], pool, question->noise, size);
+        newton_init(&laplace->searches[i], arena, question->noise, size);
         laplace->searches[i].correlation = correlation;
         laplace->searches[i].slice.dimensions = laplace->searched;
     }
     for (size_t i = 0; laplace->searched < size && i < FOLDS; i++) {
-        laplace->axes[i] = slice_axes(&laplace->fit.folds[i], pool);
+        laplace->axes[i] = slice_axes(&laplace->fit.folds[i], arena);
     }
-    laplace->latents = pool_doubles(pool, batch * size);
+    laplace->latents = arena_doubles(arena, batch * size);
     laplace->predictions =
-        pool_take(pool, batch * question->noise->outputs, sizeof(boed_prediction));
-    laplace->scratch = pool_doubles(pool, question->count + laplace->importance + size);
-    laplace->lowers = pool_doubles(pool, question->count);
-    laplace->uppers = pool_doubles(pool, question->count);
-    return !pool->failed;
+        arena_take(arena, batch * question->noise->outputs, sizeof(boed_prediction));
+    laplace->scratch = arena_doubles(arena, question->count + laplace->importance + size);
+    laplace->lowers = arena_doubles(arena, question->count);
+    laplace->uppers = arena_doubles(arena, question->count);
+    return !arena->failed;
 }
 
-static boed_status refine(Laplace *laplace, Pool *pool, boed_score *score) {
+static boed_status refine(Laplace *laplace, Arena *arena, boed_score *score) {
     const boed_question *question = laplace->question;
     const boed_host *host = question->host;
     const double runs = host->number(host, "runs");
@@ -290,7 +293,7 @@ static boed_status refine(Laplace *laplace, Pool *pool, boed_score *score) {
     laplace->searched = sliced ? question->noise->outputs : question->parameters;
     laplace->importance =
         question->from_prior && !sliced ? (size_t)host->number(host, "importance") : 0;
-    const boed_status status = allocate(laplace, pool) ? score_particles(laplace) : BOED_OK;
+    const boed_status status = allocate(laplace, arena) ? score_particles(laplace) : BOED_OK;
     if (status != BOED_OK || laplace->first < FEWEST_SEARCHES) {
         return status;
     }
@@ -304,22 +307,22 @@ static boed_status refine(Laplace *laplace, Pool *pool, boed_score *score) {
 
 static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
     (void)self;
-    Pool pool = {0};
+    Arena arena = {0};
     Laplace laplace = {.question = question};
-    boed_status status = gaussian_fit_question(&laplace.fit, &pool, question);
-    if (status != BOED_OK || pool.failed) {
-        return pool_finish(&pool, question->host, status);
+    boed_status status = gaussian_fit_question(&laplace.fit, &arena, question);
+    if (status != BOED_OK || arena.failed) {
+        return arena_finish(&arena, question->host, status);
     }
     score->eig = laplace.fit.eig;
     if (!question->ranking) {
         offer_upper(score, laplace.fit.upper, "gaussian");
-        status = question->log_densities ? refine(&laplace, &pool, score) : BOED_OK;
+        status = question->log_densities ? refine(&laplace, &arena, score) : BOED_OK;
         if (isnan(score->lower)) {
             offer_lower(score, laplace.fit.lower, "gaussian");
         }
         score->eig = isnan(score->upper) ? within_bounds(score, score->eig) : score->upper;
     }
-    return pool_finish(&pool, question->host, status);
+    return arena_finish(&arena, question->host, status);
 }
 
 BOED_ESTIMATOR(.name = "laplace",

@@ -3,8 +3,8 @@
 #include "common/mixture.h"
 #include "common/linalg.h"
 #include "shared/gaussian_fit.h"
-#include "shared/view.h"
-#include "shared/work.h"
+#include "shared/parallel_loop.h"
+#include "shared/reduction.h"
 
 #include <string.h>
 
@@ -23,7 +23,7 @@ static const boed_option options[] = {
 typedef struct {
     const boed_question *question;
     const Spread *spreads;
-    Trials trials;
+    Measurements measurements;
     size_t components;
     size_t unknowns;       /* The targets, or else all the parameters. */
     const double *latents; /* count x unknowns */
@@ -41,11 +41,12 @@ typedef struct {
     double *scratch;
 } Density;
 
-/* What one fold is fitted to: a row for each particle, of its viewed trial and then its latents. */
+/* What one fold is fitted to: a row for each particle, of its reduced measurement and then its
+ * latents. */
 typedef struct {
     const Scoring *scoring;
-    Pool pool;
-    View view;
+    Arena arena;
+    Reduction reduction;
     Fold fold;
     size_t count, width;
     double *rows;
@@ -57,10 +58,10 @@ static bool density_fit(Density *density, Training *training, size_t first, size
     const size_t count = training->count;
     /* A component needs about as many points as it has numbers to fit. */
     const size_t supported = 1 + count / (dimensions * (dimensions + 3) / 2);
-    double *points = pool_doubles(&training->pool, count * dimensions);
-    density->scratch = pool_doubles(&training->pool, dimensions);
-    gaussian_init(&density->broad, &training->pool, dimensions);
-    if (!mixture_init(&density->mixture, &training->pool, dimensions,
+    double *points = arena_doubles(&training->arena, count * dimensions);
+    density->scratch = arena_doubles(&training->arena, dimensions);
+    gaussian_init(&density->broad, &training->arena, dimensions);
+    if (!mixture_init(&density->mixture, &training->arena, dimensions,
                       supported < scoring->components ? supported : scoring->components)) {
         return false;
     }
@@ -73,11 +74,11 @@ static bool density_fit(Density *density, Training *training, size_t first, size
 }
 
 /* A Cauchy's leading coordinates are Cauchy too, so this is the exact marginal. */
-static bool density_marginal(Density *marginal, const Density *joint, Pool *pool,
+static bool density_marginal(Density *marginal, const Density *joint, Arena *arena,
                              size_t dimensions) {
     marginal->scratch = joint->scratch;
-    gaussian_init(&marginal->broad, pool, dimensions);
-    if (!mixture_init(&marginal->mixture, pool, dimensions, joint->mixture.count)) {
+    gaussian_init(&marginal->broad, arena, dimensions);
+    if (!mixture_init(&marginal->mixture, arena, dimensions, joint->mixture.count)) {
         return false;
     }
     gaussian_marginal(&marginal->broad, &joint->broad);
@@ -90,25 +91,26 @@ static double log_density(const Density *density, const double *point) {
     const double distance = gaussian_whiten(broad, point, density->scratch);
     const double tail = cauchy_log_density(distance, broad->dimensions) + broad->log_peak +
                         0.5 * LOG_TWO_PI * (double)broad->dimensions;
-    return hedge(mixture_log_density(&density->mixture, point, density->scratch), tail, TAIL_SHARE);
+    return defensive_mixture(mixture_log_density(&density->mixture, point, density->scratch), tail,
+                             TAIL_SHARE);
 }
 
-static double fill_row(Training *training, size_t trial, double *row) {
+static double fill_row(Training *training, size_t measurement, double *row) {
     const Scoring *scoring = training->scoring;
-    memcpy(row + training->view.kept,
-           scoring->latents + trial / scoring->trials.draws * scoring->unknowns,
+    memcpy(row + training->reduction.kept,
+           scoring->latents + measurement / scoring->measurements.draws * scoring->unknowns,
            scoring->unknowns * sizeof(double));
-    return view_trial(&training->view, trial, row);
+    return reduction_apply(&training->reduction, measurement, row);
 }
 
 static bool gather(Training *training) {
-    if (!view_fit(&training->view, &training->pool, training->fold, training->count)) {
+    if (!reduction_fit(&training->reduction, &training->arena, training->fold, training->count)) {
         return false;
     }
-    training->width = training->view.kept + training->scoring->unknowns;
-    training->rows = pool_doubles(&training->pool, training->count * training->width);
+    training->width = training->reduction.kept + training->scoring->unknowns;
+    training->rows = arena_doubles(&training->arena, training->count * training->width);
     for (size_t i = 0; training->rows && i < training->count; i++) {
-        fill_row(training, fold_other(training->fold, i) * training->scoring->trials.draws,
+        fill_row(training, fold_other(training->fold, i) * training->scoring->measurements.draws,
                  training->rows + i * training->width);
     }
     return training->rows != NULL;
@@ -124,10 +126,10 @@ static double find_excess(Training *training, const Density *joint, const Densit
     const size_t count = size < CONTRASTS ? size : CONTRASTS;
     double *row = training->rows;
     double ratios[CONTRASTS];
-    fill_row(training, particle * scoring->trials.draws, row);
+    fill_row(training, particle * scoring->measurements.draws, row);
     for (size_t i = 0; i < count; i++) {
         const size_t other = fold.first + (particle - fold.first + i) % size;
-        memcpy(row + training->view.kept, scoring->latents + other * scoring->unknowns,
+        memcpy(row + training->reduction.kept, scoring->latents + other * scoring->unknowns,
                scoring->unknowns * sizeof(double));
         ratios[i] = log_density(joint, row) - scoring->marginals[other];
     }
@@ -136,23 +138,23 @@ static double find_excess(Training *training, const Density *joint, const Densit
 
 static bool score_particles(Scoring *scoring, Training *training) {
     const boed_question *question = scoring->question;
-    const Trials *trials = &scoring->trials;
-    const size_t kept = training->view.kept;
+    const Measurements *measurements = &scoring->measurements;
+    const size_t kept = training->reduction.kept;
     const bool fits_targets = question->targets > 0 && !question->from_prior;
     Density outcome, joint, given, targets;
     if (!density_fit(&outcome, training, 0, kept) ||
         (scoring->wants_lower && !(density_fit(&joint, training, 0, training->width) &&
-                                   density_marginal(&given, &joint, &training->pool, kept))) ||
+                                   density_marginal(&given, &joint, &training->arena, kept))) ||
         (fits_targets && !density_fit(&targets, training, kept, scoring->unknowns))) {
         return false;
     }
-    const double share = 1 / (double)trials->draws;
+    const double share = 1 / (double)measurements->draws;
     double *row = training->rows; /* The fits no longer need it. */
     for (size_t j = training->fold.first; j < training->fold.end; j++) {
-        for (size_t t = j * trials->draws; t < (j + 1) * trials->draws; t++) {
+        for (size_t t = j * measurements->draws; t < (j + 1) * measurements->draws; t++) {
             const double rest = fill_row(training, t, row);
             scoring->uppers[j] +=
-                share * (trials->log_likelihoods[t] - log_density(&outcome, row) - rest);
+                share * (measurements->log_likelihoods[t] - log_density(&outcome, row) - rest);
             if (scoring->wants_lower) {
                 scoring->posteriors[j] +=
                     share * (log_density(&joint, row) - log_density(&given, row));
@@ -175,21 +177,22 @@ static void score_fold(void *context, size_t index, size_t worker) {
     const boed_question *question = scoring->question;
     const Fold fold = fold_at(index, question->count);
     const size_t most = question->ranking ? MOST_FITTED_IN_RANKING : MOST_FITTED;
-    Training training = {
-        .scoring = scoring,
-        .view = {.question = question, .trials = &scoring->trials, .spreads = scoring->spreads},
-        .fold = fold,
-        .count = fold_others(fold) < most ? fold_others(fold) : most};
+    Training training = {.scoring = scoring,
+                         .reduction = {.question = question,
+                                       .measurements = &scoring->measurements,
+                                       .spreads = scoring->spreads},
+                         .fold = fold,
+                         .count = fold_others(fold) < most ? fold_others(fold) : most};
     scoring->done[index] = gather(&training) && score_particles(scoring, &training);
-    pool_clear(&training.pool);
+    arena_clear(&training.arena);
 }
 
 /* Before any data, the targets' density is known. */
-static void find_prior_marginals(const Scoring *scoring, Pool *pool) {
+static void find_prior_marginals(const Scoring *scoring, Arena *arena) {
     const size_t size = scoring->unknowns;
-    double *scratch = pool_doubles(pool, size);
+    double *scratch = arena_doubles(arena, size);
     Gaussian prior;
-    if (!gaussian_init(&prior, pool, size) || !scratch) {
+    if (!gaussian_init(&prior, arena, size) || !scratch) {
         return;
     }
     memcpy(prior.factor, scoring->question->target_correlation, size * size * sizeof(double));
@@ -224,31 +227,31 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
     const boed_host *host = question->host;
     const double outputs = (double)question->noise->outputs;
     const double cost = (double)question->count * (outputs * outputs + 3000);
-    Pool pool = {0};
+    Arena arena = {0};
     Scoring scoring = {.question = question,
-                       .spreads = output_spreads(question, &pool),
+                       .spreads = output_spreads(question, &arena),
                        .components = (size_t)host->number(host, "components"),
                        .unknowns = question->targets ? question->targets : question->parameters,
                        .latents = question->targets ? question->target_latents : question->latents,
                        .wants_lower =
                            question->targets || (question->log_densities && !question->ranking),
-                       .uppers = pool_doubles(&pool, question->count),
-                       .posteriors = pool_doubles(&pool, question->count),
-                       .marginals = pool_doubles(&pool, question->count),
-                       .excesses = pool_doubles(&pool, question->count)};
+                       .uppers = arena_doubles(&arena, question->count),
+                       .posteriors = arena_doubles(&arena, question->count),
+                       .marginals = arena_doubles(&arena, question->count),
+                       .excesses = arena_doubles(&arena, question->count)};
     const size_t draws = affordable_draws(cost, question->ranking ? 4e6 : 1e8);
-    if (!trials_simulate(&scoring.trials, &pool, question, draws, scoring.spreads)) {
-        return pool_finish(&pool, host, BOED_OK);
+    if (!measurements_simulate(&scoring.measurements, &arena, question, draws, scoring.spreads)) {
+        return arena_finish(&arena, host, BOED_OK);
     }
     if (question->targets && question->from_prior) {
-        find_prior_marginals(&scoring, &pool);
+        find_prior_marginals(&scoring, &arena);
     }
-    const boed_status status = work_through(host, FOLDS, cost, score_fold, &scoring);
+    const boed_status status = parallel_loop(host, FOLDS, cost, score_fold, &scoring);
     for (size_t index = 0; index < FOLDS; index++) {
-        pool.failed |= !scoring.done[index];
+        arena.failed |= !scoring.done[index];
     }
     summarize(&scoring, score);
-    return pool_finish(&pool, host, status);
+    return arena_finish(&arena, host, status);
 }
 
 BOED_ESTIMATOR(.name = "mixture",

@@ -1,12 +1,12 @@
 #include "eki-flow.h"
 
-#include "region.h"
+#include "projection.h"
 
 #include <math.h>
 #include <string.h>
 
 static size_t coordinates(const Flow *self) {
-    return self->members * self->ledger->search->dimensions;
+    return self->members * self->scored->search->dimensions;
 }
 
 double flow_range(const Flow *self) {
@@ -26,11 +26,11 @@ static void column_means(const double *matrix, size_t rows, size_t columns, doub
 }
 
 void flow_mean(const Flow *self, double *mean) {
-    column_means(self->stages[0].points, self->members, self->ledger->search->dimensions, mean);
+    column_means(self->stages[0].points, self->members, self->scored->search->dimensions, mean);
 }
 
 double flow_width(const Flow *self) {
-    const size_t dimensions = self->ledger->search->dimensions;
+    const size_t dimensions = self->scored->search->dimensions;
     g_autofree double *mean = g_new(double, dimensions);
     flow_mean(self, mean);
     double sum = 0;
@@ -40,32 +40,32 @@ double flow_width(const Flow *self) {
     return sqrt(sum / (double)self->members);
 }
 
-static double note_merit(Flow *self, Site *site) {
-    if (isfinite(site->merit)) {
-        self->worst = self->best ? fmin(self->worst, site->merit) : site->merit;
-        self->best = self->best && self->best->merit >= site->merit ? self->best : site;
+static double note_merit(Flow *self, Design *design) {
+    if (isfinite(design->merit)) {
+        self->worst = self->best ? fmin(self->worst, design->merit) : design->merit;
+        self->best = self->best && self->best->merit >= design->merit ? self->best : design;
     }
-    return site->merit;
+    return design->merit;
 }
 
 bool flow_score(Flow *self, const double *points, size_t count, double *merits) {
-    g_autoptr(GPtrArray) sites = g_ptr_array_new();
+    g_autoptr(GPtrArray) designs = g_ptr_array_new();
     for (size_t i = 0; i < count; i++) {
-        const double *point = points + i * self->ledger->search->dimensions;
-        g_ptr_array_add(sites, ledger_nearest(self->ledger, point));
+        const double *point = points + i * self->scored->search->dimensions;
+        g_ptr_array_add(designs, scored_designs_nearest(self->scored, point));
     }
-    const size_t scored = ledger_score_all(self->ledger, sites, self->particles);
-    for (size_t i = 0; i < scored; i++) {
-        merits[i] = note_merit(self, site_at(sites, i));
+    const size_t done = scored_designs_score_all(self->scored, designs, self->particles);
+    for (size_t i = 0; i < done; i++) {
+        merits[i] = note_merit(self, design_at(designs, i));
     }
-    return scored == count;
+    return done == count;
 }
 
 static bool score_members(Flow *self, Ensemble *ensemble) {
-    const boed_search *search = self->ledger->search;
+    const boed_search *search = self->scored->search;
     for (size_t i = 0; i < self->members && self->settings->stay_inside; i++) {
-        region_project(search, self->best ? self->best->point : search->start,
-                       ensemble->points + i * search->dimensions);
+        project_to_allowed(search, self->best ? self->best->point : search->start,
+                           ensemble->points + i * search->dimensions);
     }
     return flow_score(self, ensemble->points, self->members, ensemble->merits);
 }
@@ -77,7 +77,7 @@ static void raise_ceiling(Flow *self) {
         return;
     }
     if (!isnan(self->settings->ceiling)) {
-        boed_warn(self->ledger->search->host, "ceiling",
+        boed_warn(self->scored->search->host, "ceiling",
                   "A gain of %.4g reached eki's ceiling, which was raised. Set optimizer.ceiling "
                   "higher, or leave it out.",
                   top);
@@ -87,7 +87,7 @@ static void raise_ceiling(Flow *self) {
 
 /* (p - p0) / sqrt(Cp) for one variable. */
 static double offset(const Flow *self, size_t k, double coordinate) {
-    const boed_search *search = self->ledger->search;
+    const boed_search *search = self->scored->search;
     const GArray *centers = self->settings->center;
     const GArray *variances = self->settings->covariance;
     if (variances->len == 0) {
@@ -104,7 +104,7 @@ static double offset(const Flow *self, size_t k, double coordinate) {
 /* Each member's residual R = (sqrt(alpha) offsets, F). A design with no merit counts as the worst.
  */
 static void fill_residuals(const Flow *self, const Ensemble *ensemble, double *residuals) {
-    const size_t dimensions = self->ledger->search->dimensions;
+    const size_t dimensions = self->scored->search->dimensions;
     for (size_t i = 0; i < self->members; i++) {
         for (size_t k = 0; k < dimensions; k++) {
             *residuals++ =
@@ -118,7 +118,7 @@ static void fill_residuals(const Flow *self, const Ensemble *ensemble, double *r
 
 /* dp_i/dt = -cov(p, R) ((1 - rho) R_i + rho mean R) */
 static void fill_drift(const Flow *self, Ensemble *ensemble, double time) {
-    const size_t dimensions = self->ledger->search->dimensions;
+    const size_t dimensions = self->scored->search->dimensions;
     const size_t terms = dimensions + 1;
     const double rho = self->settings->inflation *
                        (1 - pow(time / self->end_time + 1, -self->settings->inflation_rate));

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "eki-settings.h"
-#include "ledger.h"
+#include "scored_designs.h"
 
 typedef struct {
     double *points; /* members x dimensions */
@@ -13,16 +13,16 @@ typedef struct {
 
 typedef struct {
     const Settings *settings;
-    Ledger *ledger;
+    ScoredDesigns *scored;
     size_t members, particles;
     double alpha, ceiling, end_time;
-    Site *best;   /* Of all the designs scored. */
+    Design *best; /* Of all the designs scored. */
     double worst; /* The least finite merit among them. */
     double time, dt;
     Ensemble stages[4]; /* The first is the ensemble at `time`. */
 } Flow;
 
-/* Each of these returns false once the ledger declines to score a design. */
+/* Each of these returns false once a scoring is declined. */
 
 /* Fill in the members above `alpha` first. `points` is the first ensemble. */
 bool flow_start(Flow *self, const double *points);

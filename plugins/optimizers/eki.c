@@ -28,7 +28,7 @@ static boed_status given_start(const Settings *settings, const boed_search *sear
 }
 
 static boed_status first_ensemble(const Flow *flow, double *points) {
-    const boed_search *search = flow->ledger->search;
+    const boed_search *search = flow->scored->search;
     const size_t dimensions = search->dimensions;
     if (flow->settings->start->len) {
         return given_start(flow->settings, search, points);
@@ -38,9 +38,9 @@ static boed_status first_ensemble(const Flow *flow, double *points) {
                               flow->members * dimensions);
         return BOED_OK;
     }
-    g_autoptr(GPtrArray) sites = region_spread(flow->ledger, flow->members);
+    g_autoptr(GPtrArray) designs = region_spread(flow->scored, flow->members);
     for (size_t i = 0; i < flow->members; i++) {
-        memcpy(points + i * dimensions, site_at(sites, i % sites->len)->point,
+        memcpy(points + i * dimensions, design_at(designs, i % designs->len)->point,
                dimensions * sizeof(double));
     }
     return BOED_OK;
@@ -48,7 +48,7 @@ static boed_status first_ensemble(const Flow *flow, double *points) {
 
 /* Scores the ensemble's mean, which is often better than any member, and traces it after them. */
 static bool record(Flow *flow) {
-    const boed_search *search = flow->ledger->search;
+    const boed_search *search = flow->scored->search;
     const Ensemble *ensemble = &flow->stages[0];
     for (size_t i = 0; i < flow->members; i++) {
         search->trace(search, flow->time, i, ensemble->points + i * search->dimensions,
@@ -76,7 +76,7 @@ static bool is_level(const Flow *flow) {
 }
 
 static void follow(Flow *flow) {
-    const boed_host *host = flow->ledger->search->host;
+    const boed_host *host = flow->scored->search->host;
     double to_beat = -INFINITY;
     size_t last_rise = 0;
     for (size_t step = 0; flow->time < flow->end_time; step++) {
@@ -102,14 +102,14 @@ static void follow(Flow *flow) {
 
 static boed_status optimize(void *self, const boed_search *search, double *best) {
     const Settings *settings = self;
-    g_auto(Ledger) ledger = ledger_open(search);
+    g_auto(ScoredDesigns) scored = scored_designs_open(search);
     const size_t members = settings->members ? settings->members : 2 * search->dimensions + 4;
     const double scorings = FEWEST_STEPS * (3 * (double)members + 1);
     g_auto(Flow) flow = {
         .settings = settings,
-        .ledger = &ledger,
+        .scored = &scored,
         .members = members,
-        .particles = ledger_round(&ledger, (double)ledger_left(&ledger) / scorings),
+        .particles = scored_designs_round(&scored, (double)scored_designs_left(&scored) / scorings),
     };
     if (members <= search->dimensions) {
         boed_warn(search->host, "span",
@@ -125,7 +125,7 @@ static boed_status optimize(void *self, const boed_search *search, double *best)
     if (flow_start(&flow, points) && record(&flow)) {
         follow(&flow);
     }
-    return ledger_conclude(&ledger, flow.best, best);
+    return scored_designs_conclude(&scored, flow.best, best);
 }
 
 BOED_OPTIMIZER(.name = "eki", .summary = "Ensemble Kalman inversion: a local search by an ensemble",

@@ -4,7 +4,7 @@ search_dependencies = [
   declare_dependency(
     link_with: static_library(
       'search',
-      files('ledger.c', 'project.c', 'race.c', 'region.c'),
+      files('scored_designs.c', 'projection.c', 'halving.c', 'region.c'),
       dependencies: [glib, numerics],
       gnu_symbol_visibility: 'hidden',
       pic: true,

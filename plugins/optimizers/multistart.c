@@ -1,7 +1,7 @@
 /* Screens many designs on few particles, climbs from the best of each basin, and gives the climbers
  * that stay ahead more and more particles. */
 #include "climb.h"
-#include "race.h"
+#include "halving.h"
 #include "region.h"
 #include "screen.h"
 
@@ -30,52 +30,55 @@ typedef struct {
     size_t particles[ROUNDS]; /* The screen uses the first. */
 } Plan;
 
-static Plan plan_for(const Ledger *ledger, double runs) {
-    const double dimensions = (double)ledger->search->dimensions;
+static Plan plan_for(const ScoredDesigns *scored, double runs) {
+    const double dimensions = (double)scored->search->dimensions;
     const double share = runs / (ROUNDS + 1);
     /* More runs go in equal measure to more designs and to more particles. */
     const double growth = sqrt(runs / USUAL_RUNS);
     const double wanted = fmin(fmax((dimensions == 1 ? 30 : 240) * growth, 8), MOST_SCREENED);
-    const size_t first = ledger_round(ledger, fmax(share / wanted, FEWEST_PARTICLES));
-    const size_t last = ledger_round(ledger, fmax(share / (6 * dimensions + 2), (double)first));
+    const size_t first = scored_designs_round(scored, fmax(share / wanted, FEWEST_PARTICLES));
+    const size_t last =
+        scored_designs_round(scored, fmax(share / (6 * dimensions + 2), (double)first));
     const double screened =
         fmax(fmin(share / (double)first, 1.5 * wanted), fmin(runs / 2 / (double)first, wanted));
     return (Plan){
         .screened = (size_t)fmax(screened, 2),
         .climbers = (size_t)fmin(fmax(share / (double)first / (12 * dimensions - 6), 2), 16),
-        .particles = {first, ledger_round(ledger, sqrt(2 * (double)first * (double)last)), last},
+        .particles = {first, scored_designs_round(scored, sqrt(2 * (double)first * (double)last)),
+                      last},
     };
 }
 
 typedef struct {
-    Ledger *ledger;
+    ScoredDesigns *scored;
     Plan plan;
-    Terrain terrain;
+    MeritRange range;
     GPtrArray *climbers; /* The best first. */
     size_t round;        /* For the trace. */
     bool several_tops;   /* Of unlike merit, which suggests that there may be more. */
 } Pass;
 
 static void screen(Pass *self) {
-    const boed_search *search = self->ledger->search;
-    g_autoptr(GPtrArray) sites =
-        screen_designs(self->ledger, self->plan.screened, self->plan.particles[0]);
+    const boed_search *search = self->scored->search;
+    g_autoptr(GPtrArray) designs =
+        screen_designs(self->scored, self->plan.screened, self->plan.particles[0]);
     size_t working = 0;
-    for (size_t i = 0; i < sites->len; i++) {
-        const Site *site = site_at(sites, i);
-        search->trace(search, (double)self->round, i, site->point, site->merit);
-        working += isfinite(site->merit) ? 1 : 0;
+    for (size_t i = 0; i < designs->len; i++) {
+        const Design *design = design_at(designs, i);
+        search->trace(search, (double)self->round, i, design->point, design->merit);
+        working += isfinite(design->merit) ? 1 : 0;
     }
     self->round++;
     for (size_t i = 0; i < working && self->climbers->len < self->plan.climbers; i++) {
-        const double spacing = screen_spacing_if_top(sites, i);
+        const double spacing = screen_spacing_if_top(designs, i);
         if (spacing > 0) {
             g_ptr_array_add(self->climbers,
-                            climber_new(site_at(sites, i), fmin(spacing / 2, 0.25)));
+                            climber_new(design_at(designs, i), fmin(spacing / 2, 0.25)));
         }
     }
     if (working > 0) {
-        self->terrain = (Terrain){site_at(sites, working / 2)->merit, site_at(sites, 0)->merit};
+        self->range =
+            (MeritRange){design_at(designs, working / 2)->merit, design_at(designs, 0)->merit};
     }
 }
 
@@ -84,8 +87,8 @@ static Climber *climber_at(const Pass *self, size_t index) {
 }
 
 static gint best_first(gconstpointer first, gconstpointer second) {
-    const Site *a = (*(Climber *const *)first)->site;
-    const Site *b = (*(Climber *const *)second)->site;
+    const Design *a = (*(Climber *const *)first)->design;
+    const Design *b = (*(Climber *const *)second)->design;
     if (a->particles != b->particles) {
         return a->particles < b->particles ? 1 : -1;
     }
@@ -96,15 +99,15 @@ static gint best_first(gconstpointer first, gconstpointer second) {
 static void merge(Pass *self) {
     g_ptr_array_sort(self->climbers, best_first);
     for (guint i = self->climbers->len; i-- > 1;) {
-        const Site *site = climber_at(self, i)->site;
-        const Site *leader = climber_at(self, 0)->site;
+        const Design *design = climber_at(self, i)->design;
+        const Design *leader = climber_at(self, 0)->design;
         bool follows = false;
         for (size_t ahead = 0; ahead < i; ahead++) {
-            follows |= climber_is_near(climber_at(self, ahead), site);
+            follows |= climber_is_near(climber_at(self, ahead), design);
         }
         self->several_tops |=
             climber_at(self, i)->at_top && !follows &&
-            leader->merit - site->merit > terrain_tolerance(&self->terrain, leader);
+            leader->merit - design->merit > merit_range_tolerance(&self->range, leader);
         if (follows) {
             g_ptr_array_remove_index(self->climbers, i);
         }
@@ -116,7 +119,7 @@ static void cull(Pass *self, size_t spared, size_t most) {
     merge(self);
     size_t kept = MIN(self->climbers->len, most);
     while (kept > spared &&
-           race_is_lost(climber_at(self, kept - 1)->site, climber_at(self, 0)->site)) {
+           is_clearly_behind(climber_at(self, kept - 1)->design, climber_at(self, 0)->design)) {
         kept--;
     }
     g_ptr_array_set_size(self->climbers, (gint)kept);
@@ -124,106 +127,108 @@ static void cull(Pass *self, size_t spared, size_t most) {
 
 /* Shares `runs` among the climbers. What one leaves goes to the next. */
 static void climb_all(Pass *self, size_t particles, size_t runs, bool leaping) {
-    Ledger *ledger = self->ledger;
-    const size_t limit = ledger->limit;
-    const size_t end = ledger->spent + runs;
+    ScoredDesigns *scored = self->scored;
+    const size_t limit = scored->limit;
+    const size_t end = scored->spent + runs;
     for (size_t i = 0; i < self->climbers->len; i++) {
         Climber *climber = climber_at(self, i);
-        ledger->limit = ledger->spent + (end - ledger->spent) / (self->climbers->len - i);
+        scored->limit = scored->spent + (end - scored->spent) / (self->climbers->len - i);
         if (leaping) {
-            climber_leap(climber, ledger, particles);
+            climber_leap(climber, scored, particles);
         }
         do {
-            climber_climb(climber, ledger, &self->terrain, particles);
-        } while (climber->at_top && leaping && climber_leap(climber, ledger, particles));
-        ledger->search->trace(ledger->search, (double)self->round, i, climber->site->point,
-                              climber->site->merit);
+            climber_climb(climber, scored, &self->range, particles);
+        } while (climber->at_top && leaping && climber_leap(climber, scored, particles));
+        scored->search->trace(scored->search, (double)self->round, i, climber->design->point,
+                              climber->design->merit);
     }
-    ledger->limit = limit;
+    scored->limit = limit;
     self->round++;
 }
 
 static void promote(Pass *self, size_t particles, size_t count) {
     for (size_t i = 0; i < self->climbers->len; i++) {
-        ledger_score(self->ledger, climber_at(self, i)->site, particles);
+        scored_designs_score(self->scored, climber_at(self, i)->design, particles);
     }
     cull(self, 1, count);
 }
 
-static Site *run_pass(Pass *self) {
-    Ledger *ledger = self->ledger;
+static Design *run_pass(Pass *self) {
+    ScoredDesigns *scored = self->scored;
     const Plan *plan = &self->plan;
-    const bool leaping = ledger->search->dimensions > 2;
+    const bool leaping = scored->search->dimensions > 2;
     screen(self);
     for (size_t round = 0; round < ROUNDS; round++) {
         if (round > 0) {
             promote(self, plan->particles[round], MAX(plan->climbers >> round, 2));
         }
-        const double reserve = self->climbers->len > 1 ? 0.5 : 0; /* For the race, in rounds. */
-        const double runs = (double)ledger_left(ledger) / ((double)(ROUNDS - round) + reserve);
+        const double reserve = self->climbers->len > 1 ? 0.5 : 0; /* For the halving, in rounds. */
+        const double runs =
+            (double)scored_designs_left(scored) / ((double)(ROUNDS - round) + reserve);
         climb_all(self, plan->particles[round], (size_t)runs, leaping && round + 1 < ROUNDS);
         /* A lead on few particles may be a fluke, which the next promotion would show. */
         cull(self, round + 1 < ROUNDS ? 2 : 1, plan->climbers);
     }
     g_autoptr(GPtrArray) finalists = g_ptr_array_new();
     for (size_t i = 0; i < self->climbers->len; i++) {
-        g_ptr_array_add(finalists, climber_at(self, i)->site);
+        g_ptr_array_add(finalists, climber_at(self, i)->design);
     }
-    return race(ledger, finalists, plan->particles[ROUNDS - 1]);
+    return successive_halving(scored, finalists, plan->particles[ROUNDS - 1]);
 }
 
 /* One whole search with `runs`. It says whether more would be wasted. */
-static Site *search_once(Ledger *ledger, double runs, size_t *round, bool *easy) {
+static Design *search_once(ScoredDesigns *scored, double runs, size_t *round, bool *easy) {
     g_autoptr(GPtrArray) climbers = g_ptr_array_new_with_free_func(g_free);
-    Pass pass = {ledger, plan_for(ledger, runs), .climbers = climbers, .round = *round};
-    ledger->limit = ledger->spent + (size_t)runs;
-    g_autoptr(GPtrArray) listed = region_list(ledger);
+    Pass pass = {scored, plan_for(scored, runs), .climbers = climbers, .round = *round};
+    scored->limit = scored->spent + (size_t)runs;
+    g_autoptr(GPtrArray) listed = region_list(scored);
     if (listed && listed->len <= pass.plan.screened) {
-        Site *winner = race(ledger, listed, pass.plan.particles[0]);
-        *easy = ledger_left(ledger) >= 2 * ledger->search->max_particles;
+        Design *winner = successive_halving(scored, listed, pass.plan.particles[0]);
+        *easy = scored_designs_left(scored) >= 2 * scored->search->max_particles;
         return winner;
     }
-    Site *winner = run_pass(&pass);
+    Design *winner = run_pass(&pass);
     *round = pass.round;
     *easy = climbers->len > 0 && climber_at(&pass, 0)->at_top && !pass.several_tops;
     return winner;
 }
 
 /* Which of two winners is the better, and whether the challenger gained anything worth having. */
-static bool challenge(Ledger *ledger, Site **holder, Site *challenger) {
+static bool challenge(ScoredDesigns *scored, Design **holder, Design *challenger) {
     if (!*holder || !challenger) {
         *holder = *holder ? *holder : challenger;
         return true;
     }
-    const Site *former = *holder;
+    const Design *former = *holder;
     g_autoptr(GPtrArray) pair = g_ptr_array_new();
     g_ptr_array_add(pair, challenger);
     g_ptr_array_add(pair, *holder);
-    *holder = race(ledger, pair, ledger->search->max_particles);
+    *holder = successive_halving(scored, pair, scored->search->max_particles);
     return (*holder)->merit > former->merit + 0.002 * fabs(former->merit);
 }
 
 /* A generous budget buys searches of growing size, until one is easy or two add nothing. */
 static boed_status optimize(void *self, const boed_search *search, double *best) {
     (void)self;
-    g_auto(Ledger) ledger = ledger_open(search);
-    const size_t budget = ledger.limit;
+    g_auto(ScoredDesigns) scored = scored_designs_open(search);
+    const size_t budget = scored.limit;
     const double size = fmax((double)search->max_particles / USUAL_PARTICLES, 1);
     double runs = USUAL_RUNS * size * search->host->number(search->host, "effort");
-    Site *winner = NULL;
+    Design *winner = NULL;
     size_t round = 0;
     bool done = false;
     for (size_t fruitless = 0; !done && fruitless < 2;) {
         const size_t reserve = winner ? 2 * search->max_particles : 0;
-        const double left = (double)ledger_left(&ledger) - (double)reserve;
+        const double left = (double)scored_designs_left(&scored) - (double)reserve;
         const bool last = budget == SIZE_MAX || left < 3 * runs;
-        Site *found = search_once(&ledger, last && budget != SIZE_MAX ? left : runs, &round, &done);
-        ledger.limit = budget;
-        fruitless = challenge(&ledger, &winner, found) ? 0 : fruitless + 1;
-        done |= last || ledger.status != BOED_OK;
+        Design *found =
+            search_once(&scored, last && budget != SIZE_MAX ? left : runs, &round, &done);
+        scored.limit = budget;
+        fruitless = challenge(&scored, &winner, found) ? 0 : fruitless + 1;
+        done |= last || scored.status != BOED_OK;
         runs *= 4;
     }
-    return ledger_conclude(&ledger, winner, best);
+    return scored_designs_conclude(&scored, winner, best);
 }
 
 BOED_OPTIMIZER(.name = "multistart", .summary = "A global search that spends few model runs",

@@ -7,8 +7,8 @@
 
 enum {
     MOST_LISTED = 20000,
-    POOL_PER_SITE = 8,  /* Spread sites are picked from a pool this many times larger. */
-    MOST_DRAWS = 65536, /* In search of allowed points, before walking from those known. */
+    CHOICES_PER_DESIGN = 8, /* Spread designs are picked from this many times as many. */
+    MOST_DRAWS = 65536,     /* In search of allowed points, before walking from those known. */
     STREAM_DRAWS = 1,
     STREAM_WALK,
     STREAM_PICKS,
@@ -40,72 +40,73 @@ static void grid_point(const boed_search *search, size_t continuous, size_t disc
     }
 }
 
-GPtrArray *region_grid(Ledger *ledger, size_t continuous, size_t discrete) {
-    const boed_search *search = ledger->search;
+GPtrArray *region_grid(ScoredDesigns *scored, size_t continuous, size_t discrete) {
+    const boed_search *search = scored->search;
     const size_t size = (size_t)region_grid_size(search, continuous, discrete);
-    GPtrArray *sites = g_ptr_array_new();
+    GPtrArray *designs = g_ptr_array_new();
     g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
     g_autofree double *point = g_new(double, search->dimensions);
     for (size_t i = 0; i < size; i++) {
-        Site *site = NULL;
+        Design *design = NULL;
         if (search->candidate_count) {
-            site = ledger_enter(ledger, search->candidates + i * search->dimensions);
+            design = scored_designs_enter(scored, search->candidates + i * search->dimensions);
         } else {
             grid_point(search, continuous, discrete, i, point);
-            site = search->allowed(search, point) ? ledger_nearest(ledger, point) : NULL;
+            design = search->allowed(search, point) ? scored_designs_nearest(scored, point) : NULL;
         }
-        if (site && g_hash_table_add(seen, site)) {
-            g_ptr_array_add(sites, site);
+        if (design && g_hash_table_add(seen, design)) {
+            g_ptr_array_add(designs, design);
         }
     }
-    return sites;
+    return designs;
 }
 
-GPtrArray *region_list(Ledger *ledger) {
-    const boed_search *search = ledger->search;
+GPtrArray *region_list(ScoredDesigns *scored) {
+    const boed_search *search = scored->search;
     if (search->candidate_count || region_grid_size(search, SIZE_MAX, SIZE_MAX) <= MOST_LISTED) {
-        return region_grid(ledger, SIZE_MAX, SIZE_MAX);
+        return region_grid(scored, SIZE_MAX, SIZE_MAX);
     }
     return NULL;
 }
 
 typedef struct {
-    Ledger *ledger;
-    GPtrArray *sites;
+    ScoredDesigns *scored;
+    GPtrArray *designs;
     GHashTable *seen;
-} Pool;
+} Arena;
 
-static void pool_add(Pool *self, const double *point) {
-    Site *site = ledger_nearest(self->ledger, point);
-    if (g_hash_table_add(self->seen, site)) {
-        g_ptr_array_add(self->sites, site);
+static void arena_add(Arena *self, const double *point) {
+    Design *design = scored_designs_nearest(self->scored, point);
+    if (g_hash_table_add(self->seen, design)) {
+        g_ptr_array_add(self->designs, design);
     }
 }
 
 /* The draws overshoot the box a little, since the best design is so often on a face. */
-static void pool_draw(Pool *self, size_t size) {
-    const boed_search *search = self->ledger->search;
+static void arena_draw(Arena *self, size_t size) {
+    const boed_search *search = self->scored->search;
     const boed_stream stream = boed_substream(search->stream, STREAM_DRAWS);
     const double margin = 0.05;
     g_autofree double *point = g_new(double, search->dimensions);
-    for (size_t i = 0; i < MOST_DRAWS + size && self->sites->len < size; i++) {
+    for (size_t i = 0; i < MOST_DRAWS + size && self->designs->len < size; i++) {
         sobol_points(stream, i, 1, 0, search->dimensions, point);
         for (size_t k = 0; k < search->dimensions; k++) {
             point[k] = fmin(fmax((1 + 2 * margin) * point[k] - margin, 0), 1);
         }
         if (search->allowed(search, point)) {
-            pool_add(self, point);
+            arena_add(self, point);
         }
     }
 }
 
 /* Slice sampling, one variable at a time, explores a region too small to hit by chance. */
-static void pool_walk(Pool *self, size_t size) {
-    const boed_search *search = self->ledger->search;
+static void arena_walk(Arena *self, size_t size) {
+    const boed_search *search = self->scored->search;
     const boed_stream stream = boed_substream(search->stream, STREAM_WALK);
     g_autofree double *point = g_new(double, search->dimensions);
-    for (size_t i = 0; i < size && self->sites->len < size; i++) {
-        const Site *from = site_at(self->sites, (i + self->sites->len) / 2 % self->sites->len);
+    for (size_t i = 0; i < size && self->designs->len < size; i++) {
+        const Design *from =
+            design_at(self->designs, (i + self->designs->len) / 2 % self->designs->len);
         memcpy(point, from->point, search->dimensions * sizeof(double));
         for (size_t k = 0; k < search->dimensions; k++) {
             double draws[24];
@@ -121,29 +122,30 @@ static void pool_walk(Pool *self, size_t size) {
                 point[k] = from->point[k];
             }
         }
-        pool_add(self, point);
+        arena_add(self, point);
     }
 }
 
-GPtrArray *region_spread(Ledger *ledger, size_t count) {
-    g_autoptr(GPtrArray) listed = region_list(ledger);
+GPtrArray *region_spread(ScoredDesigns *scored, size_t count) {
+    g_autoptr(GPtrArray) listed = region_list(scored);
     if (listed) {
-        return region_thin(ledger, listed, count);
+        return region_thin(scored, listed, count);
     }
-    g_autoptr(GPtrArray) sites = g_ptr_array_new();
+    g_autoptr(GPtrArray) designs = g_ptr_array_new();
     g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
-    Pool pool = {ledger, sites, seen};
-    pool_draw(&pool, POOL_PER_SITE * count);
-    pool_add(&pool, ledger->search->start);
-    pool_walk(&pool, POOL_PER_SITE * count);
-    return region_thin(ledger, sites, count);
+    Arena choices = {scored, designs, seen};
+    arena_draw(&choices, CHOICES_PER_DESIGN * count);
+    arena_add(&choices, scored->search->start);
+    arena_walk(&choices, CHOICES_PER_DESIGN * count);
+    return region_thin(scored, designs, count);
 }
 
-/* Lowers each gap to the squared distance from `site`, and returns the index of the widest. */
-static size_t narrow_gaps(const GPtrArray *pool, const Site *site, double *gaps) {
+/* Lowers each gap to the squared distance from `design`, and returns the index of the widest. */
+static size_t narrow_gaps(const GPtrArray *choices, const Design *design, double *gaps) {
     size_t widest = 0;
-    for (size_t i = 0; i < pool->len; i++) {
-        const double gap = squared_distance(site->point, site_at(pool, i)->point, site->dimensions);
+    for (size_t i = 0; i < choices->len; i++) {
+        const double gap =
+            squared_distance(design->point, design_at(choices, i)->point, design->dimensions);
         gaps[i] = MIN(gaps[i], gap);
         widest = gaps[i] > gaps[widest] ? i : widest;
     }
@@ -152,16 +154,16 @@ static size_t narrow_gaps(const GPtrArray *pool, const Site *site, double *gaps)
 
 /* Most picks fill the widest gap. Alone, that would crowd the corners in many dimensions and pass
  * over dense clusters of candidates, so every third pick is the better of a few random ones. */
-GPtrArray *region_thin(const Ledger *ledger, const GPtrArray *pool, size_t count) {
-    const boed_search *search = ledger->search;
+GPtrArray *region_thin(const ScoredDesigns *scored, const GPtrArray *choices, size_t count) {
+    const boed_search *search = scored->search;
     const boed_stream stream = boed_substream(search->stream, STREAM_PICKS);
     GPtrArray *picked = g_ptr_array_new();
-    if (pool->len <= count) {
-        g_ptr_array_extend(picked, (GPtrArray *)pool, NULL, NULL);
+    if (choices->len <= count) {
+        g_ptr_array_extend(picked, (GPtrArray *)choices, NULL, NULL);
         return picked;
     }
-    g_autofree double *gaps = g_new(double, pool->len);
-    for (size_t i = 0; i < pool->len; i++) {
+    g_autofree double *gaps = g_new(double, choices->len);
+    for (size_t i = 0; i < choices->len; i++) {
         gaps[i] = INFINITY;
     }
     size_t widest = 0;
@@ -170,15 +172,15 @@ GPtrArray *region_thin(const Ledger *ledger, const GPtrArray *pool, size_t count
         if (picked->len % 3 == 0) {
             double draws[3];
             search->host->uniform(stream, picked->len, draws, G_N_ELEMENTS(draws));
-            pick = (size_t)(draws[0] * pool->len);
+            pick = (size_t)(draws[0] * choices->len);
             for (size_t draw = 1; draw < G_N_ELEMENTS(draws); draw++) {
-                const size_t other = (size_t)(draws[draw] * pool->len);
+                const size_t other = (size_t)(draws[draw] * choices->len);
                 pick = gaps[other] > gaps[pick] ? other : pick;
             }
             pick = gaps[pick] > 0 ? pick : widest;
         }
-        g_ptr_array_add(picked, site_at(pool, pick));
-        widest = narrow_gaps(pool, site_at(pool, pick), gaps);
+        g_ptr_array_add(picked, design_at(choices, pick));
+        widest = narrow_gaps(choices, design_at(choices, pick), gaps);
     }
     return picked;
 }

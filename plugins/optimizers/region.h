@@ -1,22 +1,18 @@
 /* Finds allowed designs. None of this costs a model run. */
 #pragma once
 
-#include "ledger.h"
-
-/* Moves a point into the box and, if it breaks the constraint, to an allowed point close by, so
- * that a search slides along the constraint's edge. `inside` is any allowed point. */
-void region_project(const boed_search *search, const double *inside, double *point);
+#include "scored_designs.h"
 
 /* The number of points in a grid of `continuous` values for each continuous variable, and at most
  * `discrete` for each other one. */
 double region_grid_size(const boed_search *search, size_t continuous, size_t discrete);
-/* The allowed sites of that grid; or, if there are candidates, all of them. */
-GPtrArray *region_grid(Ledger *ledger, size_t continuous, size_t discrete);
+/* The allowed designs of that grid; or, if there are candidates, all of them. */
+GPtrArray *region_grid(ScoredDesigns *scored, size_t continuous, size_t discrete);
 
-/* Every allowed site if the designs are few enough to list, and else NULL. */
-GPtrArray *region_list(Ledger *ledger);
+/* Every allowed design if the designs are few enough to list, and else NULL. */
+GPtrArray *region_list(ScoredDesigns *scored);
 
-/* Up to `count` allowed sites that are spread out, and reach the box's faces and any islands. */
-GPtrArray *region_spread(Ledger *ledger, size_t count);
-/* Up to `count` of the sites in `pool`, likewise. */
-GPtrArray *region_thin(const Ledger *ledger, const GPtrArray *pool, size_t count);
+/* Up to `count` allowed designs that are spread out, and reach the box's faces and any islands. */
+GPtrArray *region_spread(ScoredDesigns *scored, size_t count);
+/* Up to `count` of the designs in `choices`, likewise. */
+GPtrArray *region_thin(const ScoredDesigns *scored, const GPtrArray *choices, size_t count);

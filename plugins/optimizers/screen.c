@@ -1,5 +1,6 @@
 #include "screen.h"
 
+#include "projection.h"
 #include "region.h"
 
 #include <math.h>
@@ -7,45 +8,46 @@
 enum {
     FEWEST_SPREAD = 32,
     ZOOMS = 2,
-    ELITE_SHARE = 10, /* One site in this many guides a zoom. */
+    ELITE_SHARE = 10, /* One design in this many guides a zoom. */
     TRIES = 4,        /* Of this many proposals, the one in the widest gap is scored. */
     STREAM_ZOOM = 300,
 };
 
-/* As in differential evolution: a leading site, moved along the line between two others. */
-static Site *propose(Ledger *ledger, const GPtrArray *ranked, size_t elite, uint64_t row) {
-    const boed_search *search = ledger->search;
+/* As in differential evolution: a leading design, moved along the line between two others. */
+static Design *propose(ScoredDesigns *scored, const GPtrArray *ranked, size_t elite, uint64_t row) {
+    const boed_search *search = scored->search;
     double draws[4];
     search->host->uniform(boed_substream(search->stream, STREAM_ZOOM), row, draws, 4);
-    const Site *base = site_at(ranked, (size_t)(draws[0] * draws[0] * (double)elite));
-    const Site *from = site_at(ranked, (size_t)(draws[1] * (double)elite));
-    const Site *to = site_at(ranked, (size_t)(draws[2] * (double)elite));
+    const Design *base = design_at(ranked, (size_t)(draws[0] * draws[0] * (double)elite));
+    const Design *from = design_at(ranked, (size_t)(draws[1] * (double)elite));
+    const Design *to = design_at(ranked, (size_t)(draws[2] * (double)elite));
     g_autofree double *point = g_new(double, search->dimensions);
     for (size_t k = 0; k < search->dimensions; k++) {
         point[k] = base->point[k] + 0.7 * draws[3] * (to->point[k] - from->point[k]);
     }
-    region_project(search, base->point, point);
-    return ledger_nearest(ledger, point);
+    project_to_allowed(search, base->point, point);
+    return scored_designs_nearest(scored, point);
 }
 
-static double squared_gap(const GPtrArray *sites, const Site *site) {
+static double squared_gap(const GPtrArray *designs, const Design *design) {
     double gap = INFINITY;
-    for (size_t i = 0; i < sites->len; i++) {
-        gap = fmin(gap, squared_distance(site->point, site_at(sites, i)->point, site->dimensions));
+    for (size_t i = 0; i < designs->len; i++) {
+        gap = fmin(
+            gap, squared_distance(design->point, design_at(designs, i)->point, design->dimensions));
     }
     return gap;
 }
 
-static void zoom(Ledger *ledger, GPtrArray *ranked, size_t count) {
+static void zoom(ScoredDesigns *scored, GPtrArray *ranked, size_t count) {
     const size_t elite = MAX(ranked->len / ELITE_SHARE, MIN(ranked->len, 3));
     const size_t first = ranked->len;
     for (size_t i = first; i < first + count; i++) {
-        Site *pick = NULL;
+        Design *pick = NULL;
         double widest = 0;
         for (size_t attempt = 0; attempt < TRIES; attempt++) {
-            Site *site = propose(ledger, ranked, elite, i * TRIES + attempt);
-            const double gap = squared_gap(ranked, site);
-            pick = gap > widest ? site : pick;
+            Design *design = propose(scored, ranked, elite, i * TRIES + attempt);
+            const double gap = squared_gap(ranked, design);
+            pick = gap > widest ? design : pick;
             widest = fmax(widest, gap);
         }
         if (pick) {
@@ -54,25 +56,25 @@ static void zoom(Ledger *ledger, GPtrArray *ranked, size_t count) {
     }
 }
 
-GPtrArray *screen_designs(Ledger *ledger, size_t count, size_t particles) {
+GPtrArray *screen_designs(ScoredDesigns *scored, size_t count, size_t particles) {
     const size_t spread = MAX(count / 2, MIN(count, FEWEST_SPREAD));
-    GPtrArray *sites = region_spread(ledger, spread);
-    ledger_rank(ledger, sites, particles);
-    for (int i = 0; i < ZOOMS && sites->len > 0; i++) {
-        zoom(ledger, sites, (count - spread) / ZOOMS);
-        ledger_rank(ledger, sites, particles);
+    GPtrArray *designs = region_spread(scored, spread);
+    scored_designs_rank(scored, designs, particles);
+    for (int i = 0; i < ZOOMS && designs->len > 0; i++) {
+        zoom(scored, designs, (count - spread) / ZOOMS);
+        scored_designs_rank(scored, designs, particles);
     }
-    return sites;
+    return designs;
 }
 
 double screen_spacing_if_top(const GPtrArray *ranked, size_t index) {
-    const Site *site = site_at(ranked, index);
+    const Design *design = design_at(ranked, index);
     double to_better = INFINITY;
     double nearest = INFINITY;
     size_t nearer = 0;
     for (size_t i = 0; i < ranked->len; i++) {
         const double distance =
-            squared_distance(site->point, site_at(ranked, i)->point, site->dimensions);
+            squared_distance(design->point, design_at(ranked, i)->point, design->dimensions);
         if (i < index) {
             to_better = fmin(to_better, distance);
         } else if (i > index && distance < to_better) {
@@ -80,6 +82,6 @@ double screen_spacing_if_top(const GPtrArray *ranked, size_t index) {
             nearer++;
         }
     }
-    const bool top = index == 0 || nearer >= MIN(site->dimensions + 1, 5);
+    const bool top = index == 0 || nearer >= MIN(design->dimensions + 1, 5);
     return top ? fmin(sqrt(nearest), 1) : 0;
 }

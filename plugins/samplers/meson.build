@@ -1,13 +1,13 @@
-sampler_sources = files('evidence.c', 'prior.c', 'proposal.c')
+sampler_sources = files('evidence.c', 'latent_prior.c', 'proposal.c')
 
 plugins += {
   'name': 'aldi',
   'sources': sampler_sources + files(
     'aldi/aldi.c',
-    'aldi/frame.c',
     'aldi/langevin.c',
     'aldi/metropolis.c',
-    'aldi/swarm.c',
+    'aldi/particles.c',
+    'aldi/preconditioner.c',
   ),
   'dependencies': numerics,
 }
@@ -15,11 +15,11 @@ plugins += {
 plugins += {
   'name': 'smc',
   'sources': sampler_sources + files(
-    'smc/audit.c',
     'smc/moves.c',
     'smc/population.c',
-    'smc/refresh.c',
+    'smc/recheck.c',
     'smc/replicates.c',
+    'smc/resample_move.c',
     'smc/smc.c',
     'smc/tempering.c',
   ),

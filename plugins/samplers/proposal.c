@@ -1,6 +1,6 @@
 #include "proposal.h"
 
-#include "prior.h"
+#include "latent_prior.h"
 
 #include <math.h>
 
@@ -8,9 +8,9 @@ enum { MOST_COMPONENTS = 16, MOST_TERMS = 2 * MOST_COMPONENTS + 1, MOST_FITTED =
 static const double WIDE_SHARE = 0.1, PRIOR_SHARE = 0.02;
 static const double FIT_TOLERANCE = 0.01; /* A closer fit takes longer and saves no model runs. */
 
-bool proposal_init(Proposal *proposal, Pool *pool, size_t dimensions) {
+bool proposal_init(Proposal *proposal, Arena *arena, size_t dimensions) {
     proposal->count = 0;
-    return mixture_init(&proposal->mixture, pool, dimensions, MOST_COMPONENTS);
+    return mixture_init(&proposal->mixture, arena, dimensions, MOST_COMPONENTS);
 }
 
 static void add_term(Proposal *proposal, const Gaussian *shape, double width, double weight) {

@@ -19,7 +19,7 @@ typedef struct {
 } Proposal;
 
 /* False if memory ran out. */
-bool proposal_init(Proposal *proposal, Pool *pool, size_t dimensions);
+bool proposal_init(Proposal *proposal, Arena *arena, size_t dimensions);
 
 /* Copies of one point must be neighbours. Points too few to have a shape leave the prior alone.
  * False if memory ran out or the host was cancelled. Any thread. */

@@ -1,6 +1,8 @@
 #include "contrast.h"
 
-#include "rivals.h"
+#include "kernel_variants.h"
+#include "sums_by_host.h"
+#include "sums_by_kernel.h"
 
 #include <math.h>
 
@@ -8,7 +10,7 @@
  * constants, not measurements, they give the same digits at any speed. */
 static const double DRAWS_IN_RANKING = 1.5e6, DRAWS_IN_SCORING = 1e8;
 static const double PAIRS_IN_RANKING = 5e7, PAIRS_IN_SCORING = 2e9;
-enum { SMALLEST_PANEL = 1024 };
+enum { SMALLEST_SUBSET = 1024 };
 
 /* Each particle's terms, as means over its draws. */
 typedef struct {
@@ -16,26 +18,26 @@ typedef struct {
     double *divergences, *isolations;
 } Terms;
 
-static double pair_cost(const Trials *trials, bool by_kernel) {
-    const double outputs = (double)trials->noise->outputs;
+static double pair_cost(const Measurements *measurements, bool by_kernel) {
+    const double outputs = (double)measurements->noise->outputs;
     /* Of one count there are few distinct measurements. */
-    const double cost = outputs == 1 && has_counts(trials->noise) ? 2 : 10;
+    const double cost = outputs == 1 && has_counts(measurements->noise) ? 2 : 10;
     return by_kernel ? 0.1 * (outputs + 2) : cost * (outputs + 1);
 }
 
-static void add_terms(const Terms *terms, const Panel *panel) {
-    const Trials *trials = panel->trials;
-    const double share = 1 / (double)trials->draws;
-    const double log_all = log((double)panel->count);
-    const double log_others = log((double)panel->count - 1);
-    for (size_t j = panel->first; j < panel->first + panel->count; j++) {
-        for (size_t t = j * trials->draws; t < (j + 1) * trials->draws; t++) {
-            const double own = trials->log_likelihoods[t];
-            const double odds = panel->rivals[t].log_sum - own;
+static void add_terms(const Terms *terms, const Subset *subset) {
+    const Measurements *measurements = subset->measurements;
+    const double share = 1 / (double)measurements->draws;
+    const double log_all = log((double)subset->count);
+    const double log_others = log((double)subset->count - 1);
+    for (size_t j = subset->first; j < subset->first + subset->count; j++) {
+        for (size_t t = j * measurements->draws; t < (j + 1) * measurements->draws; t++) {
+            const double own = measurements->log_likelihoods[t];
+            const double odds = subset->sums[t].log_sum - own;
             const double small = exp(-fabs(odds));
             const double weight = (odds > 0 ? small : 1) / (1 + small);
             const double lower = log_all - fmax(odds, 0) - log1p(small);
-            const double others = weight < 1 ? (1 - weight) * (panel->rivals[t].mean - own) : 0;
+            const double others = weight < 1 ? (1 - weight) * (subset->sums[t].mean - own) : 0;
             terms->lowers[j] += share * lower;
             terms->uppers[j] += share * (log_others - odds);
             terms->divergences[j] += share * (lower + others);
@@ -59,36 +61,36 @@ static Contrast summarize(const Terms *terms, size_t count) {
 
 boed_status contrast_particles(const boed_question *question, Contrast *contrast) {
     const size_t count = question->count;
-    Pool pool = {0};
-    Trials trials;
-    const Spread *spreads = output_spreads(question, &pool);
-    if (!trials_center(&trials, &pool, question, spreads)) {
-        return pool_finish(&pool, question->host, BOED_OK);
+    Arena arena = {0};
+    Measurements measurements;
+    const Spread *spreads = output_spreads(question, &arena);
+    if (!measurements_center(&measurements, &arena, question, spreads)) {
+        return arena_finish(&arena, question->host, BOED_OK);
     }
-    const bool by_kernel = rivals_fit_kernel(&trials, spreads);
-    const double cost = (double)count * (double)count * pair_cost(&trials, by_kernel);
+    const bool by_kernel = kernel_can_sum(&measurements, spreads);
+    const double cost = (double)count * (double)count * pair_cost(&measurements, by_kernel);
     const size_t draws =
         affordable_draws(cost, question->ranking ? DRAWS_IN_RANKING : DRAWS_IN_SCORING);
-    /* If all pairs would take too long, particles meet only those of their own panel. */
+    /* If all pairs would take too long, particles meet only those of their own subset. */
     const double wanted = ceil(cost / (question->ranking ? PAIRS_IN_RANKING : PAIRS_IN_SCORING));
-    const size_t panels = (size_t)fmax(fmin(wanted, (double)count / SMALLEST_PANEL), 1);
-    const Terms terms = {pool_doubles(&pool, count), pool_doubles(&pool, count),
-                         pool_doubles(&pool, count), pool_doubles(&pool, count)};
-    Panel panel = {question->host, &trials,
-                   .rivals = pool_take(&pool, count * draws, sizeof(Rivals))};
-    KernelPath paths[KERNEL_PATHS];
-    kernel_paths(paths);
+    const size_t subsets = (size_t)fmax(fmin(wanted, (double)count / SMALLEST_SUBSET), 1);
+    const Terms terms = {arena_doubles(&arena, count), arena_doubles(&arena, count),
+                         arena_doubles(&arena, count), arena_doubles(&arena, count)};
+    Subset subset = {question->host, &measurements,
+                     .sums = arena_take(&arena, count * draws, sizeof(PairSum))};
+    KernelVariant variants[KERNEL_VARIANTS];
+    kernel_variants(variants);
     boed_status status = BOED_OK;
-    trials_draw(&trials, &pool, question, draws);
-    for (size_t i = 0; i < panels && status == BOED_OK && !pool.failed; i++) {
-        panel.first = i * count / panels;
-        panel.count = (i + 1) * count / panels - panel.first;
-        status = by_kernel ? rivals_by_kernel(&panel, spreads, paths[0].sum, &pool)
-                           : rivals_by_host(&panel, &pool);
-        add_terms(&terms, &panel);
+    measurements_draw(&measurements, &arena, question, draws);
+    for (size_t i = 0; i < subsets && status == BOED_OK && !arena.failed; i++) {
+        subset.first = i * count / subsets;
+        subset.count = (i + 1) * count / subsets - subset.first;
+        status = by_kernel ? sums_by_kernel(&subset, spreads, variants[0].sum, &arena)
+                           : sums_by_host(&subset, &arena);
+        add_terms(&terms, &subset);
     }
-    if (!pool.failed) {
+    if (!arena.failed) {
         *contrast = summarize(&terms, count);
     }
-    return pool_finish(&pool, question->host, status);
+    return arena_finish(&arena, question->host, status);
 }

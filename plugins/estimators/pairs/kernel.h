@@ -27,14 +27,4 @@ typedef BlockSum Kernel(const Block *block, const float *measured, size_t skippe
 
 Kernel kernel_portable, kernel_avx2, kernel_avx512;
 
-typedef struct {
-    const char *name;
-    Kernel *sum;
-} KernelPath;
-
-enum { KERNEL_PATHS = 3 };
-
-/* Lists the paths that this processor can run, the fastest first, and returns their number. */
-size_t kernel_paths(KernelPath paths[KERNEL_PATHS]);
-
 #endif

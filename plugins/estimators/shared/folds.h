@@ -32,7 +32,7 @@ static inline size_t fold_other(Fold fold, size_t i) {
 
 /* The log of (1 - share) exp(main) + share exp(fallback). A fitted density that gives a little of
  * its mass to a broad one cannot be ruined by one particle that it missed. */
-static inline double hedge(double main, double fallback, double share) {
+static inline double defensive_mixture(double main, double fallback, double share) {
     const double a = main + log1p(-share);
     const double b = fallback + log(share);
     return isnan(a) ? b : fmax(a, b) + log1p(exp(-fabs(a - b)));

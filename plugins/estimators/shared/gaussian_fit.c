@@ -1,6 +1,6 @@
 #include "gaussian_fit.h"
 
-#include "work.h"
+#include "parallel_loop.h"
 
 static const double ALLOWANCE = 2e8; /* Multiplications that further noise draws may cost. */
 static const double OVERHEAD = 3000; /* What a draw costs besides, in the same measure. */
@@ -17,24 +17,24 @@ static void score_fold(void *context, size_t index, size_t worker) {
     (void)worker;
     Scoring *scoring = context;
     const boed_question *question = scoring->question;
-    const Trials *trials = &scoring->fit->trials;
+    const Measurements *measurements = &scoring->fit->measurements;
     Regression *regression = &scoring->fit->folds[index];
     double *center = scoring->centers + index * question->parameters;
     const Fold fold = fold_at(index, question->count);
-    scoring->fitted[index] = regression_fit(regression, question, trials, fold);
+    scoring->fitted[index] = regression_fit(regression, question, measurements, fold);
     for (size_t j = fold.first; j < fold.end && scoring->fitted[index]; j++) {
         double lower = 0;
         double upper = 0;
-        for (size_t t = j * trials->draws; t < (j + 1) * trials->draws; t++) {
-            const double *observed = trials->observed + t * trials->noise->outputs;
-            upper +=
-                trials->log_likelihoods[t] - regression_condition(regression, observed, center);
+        for (size_t t = j * measurements->draws; t < (j + 1) * measurements->draws; t++) {
+            const double *observed = measurements->observed + t * measurements->noise->outputs;
+            upper += measurements->log_likelihoods[t] -
+                     regression_condition(regression, observed, center);
             lower += regression_log_posterior(regression, center,
                                               question->latents + j * question->parameters);
         }
         const double log_density = question->log_densities ? question->log_densities[j] : NAN;
-        scoring->lowers[j] = lower / (double)trials->draws - log_density;
-        scoring->uppers[j] = upper / (double)trials->draws;
+        scoring->lowers[j] = lower / (double)measurements->draws - log_density;
+        scoring->uppers[j] = upper / (double)measurements->draws;
     }
 }
 
@@ -62,26 +62,26 @@ static void summarize(GaussianFit *fit, const Scoring *scoring) {
     }
 }
 
-boed_status gaussian_fit_question(GaussianFit *fit, Pool *pool, const boed_question *question) {
+boed_status gaussian_fit_question(GaussianFit *fit, Arena *arena, const boed_question *question) {
     const double size = (double)(question->parameters + question->noise->outputs);
     const double cost = (double)question->count * (size * size + OVERHEAD);
     const size_t draws = affordable_draws(cost, question->ranking ? ALLOWANCE / 50 : ALLOWANCE);
     Scoring scoring = {.question = question,
                        .fit = fit,
-                       .lowers = pool_doubles(pool, question->count),
-                       .uppers = pool_doubles(pool, question->count),
-                       .centers = pool_doubles(pool, FOLDS * question->parameters)};
+                       .lowers = arena_doubles(arena, question->count),
+                       .uppers = arena_doubles(arena, question->count),
+                       .centers = arena_doubles(arena, FOLDS * question->parameters)};
     for (size_t index = 0; index < FOLDS; index++) {
-        regression_init(&fit->folds[index], pool, question);
+        regression_init(&fit->folds[index], arena, question);
     }
-    fit->spreads = output_spreads(question, pool);
-    if (!trials_simulate(&fit->trials, pool, question, draws, fit->spreads)) {
+    fit->spreads = output_spreads(question, arena);
+    if (!measurements_simulate(&fit->measurements, arena, question, draws, fit->spreads)) {
         return BOED_OK;
     }
     const boed_status status =
-        work_through(question->host, FOLDS, cost * (double)draws / 40, score_fold, &scoring);
+        parallel_loop(question->host, FOLDS, cost * (double)draws / 40, score_fold, &scoring);
     for (size_t index = 0; index < FOLDS; index++) {
-        pool->failed |= !scoring.fitted[index];
+        arena->failed |= !scoring.fitted[index];
     }
     summarize(fit, &scoring);
     return status;

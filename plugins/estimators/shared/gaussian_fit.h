@@ -6,15 +6,15 @@
 #include "regression.h"
 
 typedef struct {
-    const Spread *spreads; /* The trials' origins. */
-    Trials trials;
+    const Spread *spreads; /* The measurements' origins. */
+    Measurements measurements;
     Regression folds[FOLDS];
     Average lower, upper; /* NaN where there is no bound. */
     double eig;
 } GaussianFit;
 
-/* Check `pool->failed` before using the result. */
-boed_status gaussian_fit_question(GaussianFit *fit, Pool *pool, const boed_question *question);
+/* Check `arena->failed` before using the result. */
+boed_status gaussian_fit_question(GaussianFit *fit, Arena *arena, const boed_question *question);
 
 /* For the `min_particles` of a plugin's table. */
 size_t gaussian_min_particles(void *self, size_t parameters, const boed_noise *noise);

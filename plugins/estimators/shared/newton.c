@@ -12,17 +12,17 @@ static const double WIDEST_SPACING = 1e-3;
 static const double LEAST_SPACING = 1e-8;
 static const double LEAST_DAMPING = 1e-3;
 
-bool newton_init(Newton *newton, Pool *pool, const boed_noise *noise, size_t parameters) {
+bool newton_init(Newton *newton, Arena *arena, const boed_noise *noise, size_t parameters) {
     *newton = (Newton){
         .noise = noise,
-        .slice = {.dimensions = parameters, .origin = pool_doubles(pool, parameters)},
-        .point = pool_doubles(pool, parameters),
-        .predictions = pool_take(pool, noise->outputs, sizeof(boed_prediction)),
-        .step = pool_doubles(pool, parameters),
-        .spacings = pool_doubles(pool, parameters),
-        .precision = pool_doubles(pool, parameters * parameters),
-        .scratch = pool_doubles(pool, (parameters + 2) * 2 * noise->outputs + 2 * parameters)};
-    return !pool->failed;
+        .slice = {.dimensions = parameters, .origin = arena_doubles(arena, parameters)},
+        .point = arena_doubles(arena, parameters),
+        .predictions = arena_take(arena, noise->outputs, sizeof(boed_prediction)),
+        .step = arena_doubles(arena, parameters),
+        .spacings = arena_doubles(arena, parameters),
+        .precision = arena_doubles(arena, parameters * parameters),
+        .scratch = arena_doubles(arena, (parameters + 2) * 2 * noise->outputs + 2 * parameters)};
+    return !arena->failed;
 }
 
 void newton_start(Newton *newton, size_t steps) {

@@ -27,7 +27,7 @@ typedef struct {
 } Newton;
 
 /* False if memory ran out. */
-bool newton_init(Newton *newton, Pool *pool, const boed_noise *noise, size_t parameters);
+bool newton_init(Newton *newton, Arena *arena, const boed_noise *noise, size_t parameters);
 
 /* Begins at `newton->point`, once that and the members above `stage` are set. */
 void newton_start(Newton *newton, size_t steps);

@@ -9,15 +9,15 @@ static const double TAIL_SHARE = 1e-6;
 /* In an output's unit. Its inverse square must not overflow. */
 static const double LEAST_NOISE = 1e-100;
 
-bool regression_init(Regression *regression, Pool *pool, const boed_question *question) {
+bool regression_init(Regression *regression, Arena *arena, const boed_question *question) {
     const size_t parameters = question->parameters;
     const size_t outputs = question->noise->outputs;
-    *regression = (Regression){.units = pool_doubles(pool, outputs),
-                               .slopes = pool_doubles(pool, parameters * outputs),
-                               .precision = pool_doubles(pool, parameters * parameters),
-                               .scratch = pool_doubles(pool, 2 * (outputs + parameters))};
-    gaussian_init(&regression->latents, pool, parameters);
-    return gaussian_init(&regression->residual, pool, outputs);
+    *regression = (Regression){.units = arena_doubles(arena, outputs),
+                               .slopes = arena_doubles(arena, parameters * outputs),
+                               .precision = arena_doubles(arena, parameters * parameters),
+                               .scratch = arena_doubles(arena, 2 * (outputs + parameters))};
+    gaussian_init(&regression->latents, arena, parameters);
+    return gaussian_init(&regression->residual, arena, outputs);
 }
 
 /* The particles that are fitted. */
@@ -28,13 +28,13 @@ typedef struct {
     double *noise;   /* The mean covariance of the noise, in the same units. */
 } Training;
 
-static void choose_units(Regression *regression, const Trials *trials) {
-    const boed_noise *noise = trials->noise;
+static void choose_units(Regression *regression, const Measurements *measurements) {
+    const boed_noise *noise = measurements->noise;
     regression->log_units = 0;
     for (size_t k = 0; k < noise->outputs; k++) {
         double unit = 0;
-        for (size_t j = 0; j < trials->count; j++) {
-            const boed_prediction *prediction = &trials->predictions[j * noise->outputs + k];
+        for (size_t j = 0; j < measurements->count; j++) {
+            const boed_prediction *prediction = &measurements->predictions[j * noise->outputs + k];
             unit = fmax(unit, fabs(output_mean(noise->families[k], prediction)));
             unit = fmax(unit, output_sd(noise->families[k], prediction));
         }
@@ -45,8 +45,8 @@ static void choose_units(Regression *regression, const Trials *trials) {
 
 /* The noise enters by its known covariance, not by draws, so many outputs need few particles. */
 static void gather(Regression *regression, Training *training, const boed_question *question,
-                   const Trials *trials, Fold fold) {
-    const boed_noise *noise = trials->noise;
+                   const Measurements *measurements, Fold fold) {
+    const boed_noise *noise = measurements->noise;
     const size_t outputs = noise->outputs;
     const size_t parameters = question->parameters;
     const double share = 1 / (double)training->count;
@@ -56,7 +56,7 @@ static void gather(Regression *regression, Training *training, const boed_questi
         memcpy(training->latents + i * parameters, question->latents + j * parameters,
                parameters * sizeof(double));
         for (size_t k = 0; k < outputs; k++) {
-            const boed_prediction *prediction = &trials->predictions[j * outputs + k];
+            const boed_prediction *prediction = &measurements->predictions[j * outputs + k];
             const double unit = regression->units[k];
             training->means[i * outputs + k] = output_mean(noise->families[k], prediction) / unit;
             sds[k] = fmax(output_sd(noise->families[k], prediction) / unit, LEAST_NOISE);
@@ -140,18 +140,18 @@ static void find_precision(Regression *regression) {
     regression->log_narrowing = log_determinant(regression->precision, parameters);
 }
 
-bool regression_fit(Regression *regression, const boed_question *question, const Trials *trials,
-                    Fold fold) {
+bool regression_fit(Regression *regression, const boed_question *question,
+                    const Measurements *measurements, Fold fold) {
     const size_t outputs = question->noise->outputs;
     const size_t count = fold_others(fold);
-    Pool pool = {0};
+    Arena arena = {0};
     Training training = {.count = count,
-                         .latents = pool_doubles(&pool, count * question->parameters),
-                         .means = pool_doubles(&pool, count * outputs),
-                         .noise = pool_doubles(&pool, outputs * outputs)};
-    if (!pool.failed) {
-        choose_units(regression, trials);
-        gather(regression, &training, question, trials, fold);
+                         .latents = arena_doubles(&arena, count * question->parameters),
+                         .means = arena_doubles(&arena, count * outputs),
+                         .noise = arena_doubles(&arena, outputs * outputs)};
+    if (!arena.failed) {
+        choose_units(regression, measurements);
+        gather(regression, &training, question, measurements, fold);
         regress(regression, &training);
         fit_residual(regression, &training);
         if (question->from_prior) {
@@ -163,13 +163,13 @@ bool regression_fit(Regression *regression, const boed_question *question, const
                            log_determinant(regression->residual.factor, outputs) -
                            log_determinant(training.noise, outputs);
     }
-    pool_clear(&pool);
-    return !pool.failed;
+    arena_clear(&arena);
+    return !arena.failed;
 }
 
-static double hedged_normal(double distance, size_t dimensions) {
-    return hedge(-0.5 * (distance + LOG_TWO_PI * (double)dimensions),
-                 cauchy_log_density(distance, dimensions), TAIL_SHARE);
+static double defensive_normal(double distance, size_t dimensions) {
+    return defensive_mixture(-0.5 * (distance + LOG_TWO_PI * (double)dimensions),
+                             cauchy_log_density(distance, dimensions), TAIL_SHARE);
 }
 
 double regression_condition(Regression *regression, const double *observed, double *center) {
@@ -193,7 +193,7 @@ double regression_condition(Regression *regression, const double *observed, doub
     const double distance = dot(scores, scores, outputs) + dot(center, center, parameters);
     const double log_size = -residual->log_peak - 0.5 * LOG_TWO_PI * (double)outputs +
                             regression->log_narrowing + regression->log_units;
-    return hedged_normal(distance, outputs) - log_size;
+    return defensive_normal(distance, outputs) - log_size;
 }
 
 double regression_log_posterior(Regression *regression, const double *center,
@@ -203,6 +203,6 @@ double regression_log_posterior(Regression *regression, const double *center,
     double *offset = regression->scratch;
     gaussian_whiten(latents, latent, offset);
     add_scaled(offset, -1, center, size);
-    return hedged_normal(squared_length(regression->precision, size, offset), size) +
+    return defensive_normal(squared_length(regression->precision, size, offset), size) +
            regression->log_narrowing + latents->log_peak + 0.5 * LOG_TWO_PI * (double)size;
 }

@@ -5,7 +5,7 @@
 
 #include "common/gaussian.h"
 #include "folds.h"
-#include "trials.h"
+#include "measurements.h"
 
 typedef struct {
     Gaussian latents;
@@ -22,11 +22,11 @@ typedef struct {
 } Regression;
 
 /* False if memory ran out. */
-bool regression_init(Regression *regression, Pool *pool, const boed_question *question);
+bool regression_init(Regression *regression, Arena *arena, const boed_question *question);
 
 /* Fits the particles outside `fold`. False if memory ran out. */
-bool regression_fit(Regression *regression, const boed_question *question, const Trials *trials,
-                    Fold fold);
+bool regression_fit(Regression *regression, const boed_question *question,
+                    const Measurements *measurements, Fold fold);
 
 /* Returns log q(y), and fills `center` with the mean of the whitened latents given y. */
 double regression_condition(Regression *regression, const double *observed, double *center);

@@ -11,10 +11,10 @@ static void remove_along(double *vector, const double *axes, size_t count, size_
 }
 
 /* Gram-Schmidt on each output's slopes, and then on coordinate axes if those fall short. */
-const double *slice_axes(const Regression *regression, Pool *pool) {
+const double *slice_axes(const Regression *regression, Arena *arena) {
     const size_t size = regression->latents.dimensions;
     const size_t outputs = regression->residual.dimensions;
-    double *axes = pool_doubles(pool, outputs * size);
+    double *axes = arena_doubles(arena, outputs * size);
     for (size_t found = 0, k = 0; axes && found < outputs; k++) {
         double *axis = axes + found * size;
         for (size_t p = 0; p < size; p++) {

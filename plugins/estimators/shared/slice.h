@@ -13,7 +13,7 @@ typedef struct {
 
 /* Axes, one for each output, that span the directions in which the regression's outputs change.
  * There must be more parameters than outputs. NULL if memory ran out. */
-const double *slice_axes(const Regression *regression, Pool *pool);
+const double *slice_axes(const Regression *regression, Arena *arena);
 
 /* Moves the slice sideways until it holds `latent`. */
 void slice_through(Slice *slice, const double *latent);

@@ -1,4 +1,4 @@
-#include "job.h"
+#include "invocation.h"
 #include "numbers.h"
 #include "program.h"
 #include "quote.h"
@@ -51,7 +51,7 @@ typedef struct {
 
 typedef struct {
     const boed_setup *setup;
-    Job job;
+    Invocation invocation;
     Process process;
     double *values; /* The parameters, the design variables and the step. */
     Kept *kept;
@@ -65,7 +65,7 @@ static boed_status create(const boed_setup *setup, void **instance) {
     self->kept = setup->first ? ((const Command *)setup->first)->kept
                               : g_memdup2(&(Kept){PTHREAD_MUTEX_INITIALIZER, NULL}, sizeof(Kept));
     process_init(&self->process);
-    return job_init(&self->job, setup);
+    return invocation_init(&self->invocation, setup);
 }
 
 static void destroy(void *instance) {
@@ -80,7 +80,7 @@ static void destroy(void *instance) {
         g_free(self->kept);
     }
     process_clear(&self->process);
-    job_clear(&self->job);
+    invocation_clear(&self->invocation);
     g_free(self->values);
     g_free(self);
 }
@@ -89,7 +89,7 @@ static void describe(void *instance, boed_traits *traits) {
     const Command *self = instance;
     const boed_setup *setup = self->setup;
     if (setup->host->number(setup->host, "uses_step") == 1 ||
-        job_uses(&self->job, setup->parameters + setup->designs, 1)) {
+        invocation_uses(&self->invocation, setup->parameters + setup->designs, 1)) {
         traits->flags |= BOED_USES_STEP;
     }
 }
@@ -97,10 +97,10 @@ static void describe(void *instance, boed_traits *traits) {
 static boed_status start(void *instance) {
     const Command *self = instance;
     const boed_setup *setup = self->setup;
-    if (!self->job.program) {
-        return program_refuse_missing(setup, self->job.words[0]);
+    if (!self->invocation.program) {
+        return program_refuse_missing(setup, self->invocation.words[0]);
     }
-    if (!job_uses(&self->job, 0, setup->parameters)) {
+    if (!invocation_uses(&self->invocation, 0, setup->parameters)) {
         boed_warn(setup->host, "unused",
                   "The program is told no parameter. Write {%s} and the like in 'run', or in a "
                   "file named by 'template'.",
@@ -111,13 +111,13 @@ static boed_status start(void *instance) {
 
 /* Adds what is needed to repeat the run by hand. */
 static void leave_notes(const Command *self, const char *folder) {
-    g_auto(GStrv) words = job_words(&self->job, self->values);
+    g_auto(GStrv) words = invocation_words(&self->invocation, self->values);
     g_autoptr(GString) line = g_string_new(NULL);
     for (char **word = words; *word; word++) {
         g_autofree char *quoted = g_shell_quote(*word);
         g_string_append_printf(line, "%s ", quoted);
     }
-    g_autofree char *input = job_input(&self->job, folder);
+    g_autofree char *input = invocation_input(&self->invocation, folder);
     g_autofree char *quoted = g_shell_quote(input);
     g_string_append_printf(line, "<%s\n", quoted);
     scratch_write(folder, "boed-command.sh", line->str, 0600);
@@ -187,7 +187,7 @@ static bool conclude(Command *self, const char *folder, const boed_batch *batch,
     }
     quote_ending(message, "Its last words on standard error:", self->process.complained, 5);
     if (!self->has_worked) {
-        job_advise(&self->job, message);
+        invocation_advise(&self->invocation, message);
     }
     batch->fail_run(batch, row, lost, message->str);
     return keep;
@@ -196,11 +196,11 @@ static bool conclude(Command *self, const char *folder, const boed_batch *batch,
 /* Leaves the process to be stopped. It has not exited if its time ran out. */
 static boed_status execute(Command *self, const char *folder) {
     const boed_host *host = self->setup->host;
-    g_auto(GStrv) words = job_words(&self->job, self->values);
-    g_autofree char *input = job_input(&self->job, folder);
-    const int error = process_start(&self->process, self->job.program, words, folder, input);
+    g_auto(GStrv) words = invocation_words(&self->invocation, self->values);
+    g_autofree char *input = invocation_input(&self->invocation, folder);
+    const int error = process_start(&self->process, self->invocation.program, words, folder, input);
     if (error) {
-        return program_refuse_start(host, self->job.words[0], error);
+        return program_refuse_start(host, self->invocation.words[0], error);
     }
     const double deadline = seconds_now() + host->number(host, "timeout");
     while (!self->process.exited && !host->cancelled(host) && !(seconds_now() > deadline)) {
@@ -215,7 +215,7 @@ static boed_status run(Command *self, const boed_batch *batch, size_t row) {
         return boed_fail(batch->host, "cannot make a folder in %s: %s. Set TMPDIR to another place",
                          g_get_tmp_dir(), g_strerror(errno));
     }
-    boed_status status = job_furnish(&self->job, self->values, folder);
+    boed_status status = invocation_write_files(&self->invocation, self->values, folder);
     status = status == BOED_OK ? execute(self, folder) : status;
     const bool keep = status == BOED_OK && conclude(self, folder, batch, row);
     process_stop(&self->process);

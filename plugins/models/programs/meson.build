@@ -12,19 +12,19 @@ programs = declare_dependency(
 
 plugins += {
   'name': 'pipe',
-  'sources': files('dialogue.c', 'idle.c', 'pipe.c'),
+  'sources': files('line_exchange.c', 'idle.c', 'pipe.c'),
   'dependencies': programs,
 }
 plugins += {
   'name': 'command',
-  'sources': files('command.c', 'job.c', 'scratch.c', 'template.c'),
+  'sources': files('command.c', 'invocation.c', 'scratch.c', 'template.c'),
   'dependencies': programs,
 }
 
 curl = dependency('libcurl', version: '>=7.66', required: get_option('umbridge'), include_type: 'system')
 plugins += {
   'name': 'umbridge',
-  'sources': files('bridge.c', 'server.c', 'umbridge.c'),
+  'sources': files('handshake.c', 'server.c', 'umbridge.c'),
   'dependencies': [programs, curl, jansson],
   'found': curl.found(),
   'package': 'libcurl4-openssl-dev',

@@ -1,4 +1,4 @@
-#include "dialogue.h"
+#include "line_exchange.h"
 #include "numbers.h"
 #include "program.h"
 #include "quote.h"
@@ -49,7 +49,7 @@ typedef struct {
     const boed_setup *setup;
     char **words;
     char *path; /* Of the program; NULL if there is none. */
-    Dialogue dialogue;
+    LineExchange exchange;
     Shared *shared;
 } Pipe;
 
@@ -66,7 +66,7 @@ static boed_status create(const boed_setup *setup, void **instance) {
     if (!setup->first) {
         self->shared->leaving = g_array_new(FALSE, FALSE, sizeof(Process));
     }
-    dialogue_init(&self->dialogue, setup);
+    line_exchange_init(&self->exchange, setup);
     g_auto(GStrv) files = NULL;
     boed_status status = program_words(setup->host, &self->words);
     if (status != BOED_OK || (status = program_files(setup, "files", &files)) != BOED_OK) {
@@ -103,15 +103,15 @@ static void see_off(GArray *processes, const boed_host *host) {
 static void destroy(void *instance) {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     Pipe *self = instance;
-    process_close_input(&self->dialogue.process);
+    process_close_input(&self->exchange.process);
     pthread_mutex_lock(&lock);
-    g_array_append_val(self->shared->leaving, self->dialogue.process);
+    g_array_append_val(self->shared->leaving, self->exchange.process);
     pthread_mutex_unlock(&lock);
     if (!self->setup->first) {
         see_off(self->shared->leaving, self->setup->host);
         g_free(self->shared);
     }
-    dialogue_clear(&self->dialogue);
+    line_exchange_clear(&self->exchange);
     g_strfreev(self->words);
     g_free(self->path);
     g_free(self);
@@ -129,22 +129,22 @@ static boed_status start(void *instance) {
     return self->path ? BOED_OK : program_refuse_missing(self->setup, self->words[0]);
 }
 
-static void write_question(Pipe *self, const boed_batch *batch, size_t row) {
+static void write_request(Pipe *self, const boed_batch *batch, size_t row) {
     const size_t parameters = self->setup->parameters;
-    GString *question = g_string_truncate(self->dialogue.question, 0);
+    GString *request = g_string_truncate(self->exchange.request, 0);
     for (size_t i = 0; i < parameters + self->setup->designs; i++) {
-        numbers_append(question, i < parameters ? batch->parameters[row * parameters + i]
-                                                : batch->design[i - parameters]);
-        g_string_append_c(question, ' ');
+        numbers_append(request, i < parameters ? batch->parameters[row * parameters + i]
+                                               : batch->design[i - parameters]);
+        g_string_append_c(request, ' ');
     }
-    g_string_append_printf(question, "%zu\n", batch->step);
+    g_string_append_printf(request, "%zu\n", batch->step);
 }
 
 static void add_last_words(const Pipe *self, GString *message) {
-    const Dialogue *dialogue = &self->dialogue;
-    quote_ending(message, "Its last text on standard output:", dialogue->chatter, 2);
-    quote_ending(message, "Its last words on standard error:", dialogue->process.complained, 5);
-    if (!dialogue->has_answered && !self->shared->has_worked) {
+    const LineExchange *exchange = &self->exchange;
+    quote_ending(message, "Its last text on standard output:", exchange->other_text, 2);
+    quote_ending(message, "Its last words on standard error:", exchange->process.complained, 5);
+    if (!exchange->has_answered && !self->shared->has_worked) {
         g_string_append_printf(message,
                                "\nEach line that it is sent has %zu numbers: the parameters, the "
                                "design variables and the step.",
@@ -154,13 +154,13 @@ static void add_last_words(const Pipe *self, GString *message) {
 }
 
 static void describe_silence(const Pipe *self, GString *message) {
-    const Dialogue *dialogue = &self->dialogue;
-    g_autofree char *text = last_line(dialogue->chatter);
+    const LineExchange *exchange = &self->exchange;
+    g_autofree char *text = last_line(exchange->other_text);
     if (*text) {
         g_string_append(message, "printed ");
-        numbers_accept(self->setup, text, dialogue->values,
-                       numbers_read(text, dialogue->values, self->setup->outputs), message);
-        g_string_truncate(dialogue->chatter, 0);
+        numbers_accept(self->setup, text, exchange->values,
+                       numbers_read(text, exchange->values, self->setup->outputs), message);
+        g_string_truncate(exchange->other_text, 0);
     } else {
         g_string_append(message, "gave no answer");
     }
@@ -168,15 +168,15 @@ static void describe_silence(const Pipe *self, GString *message) {
                              "nan for a run that fails");
 }
 
-static void describe_time_out(const Dialogue *dialogue, GString *message) {
-    if (dialogue->has_read || dialogue->answers > 0) {
+static void describe_time_out(const LineExchange *exchange, GString *message) {
+    if (exchange->has_read || exchange->answers > 0) {
         g_string_append_printf(message, "gave no answer within the timeout of %g s",
-                               dialogue->timeout);
+                               exchange->timeout);
     } else {
         g_string_append_printf(message, "had not read its standard input %g s after it started",
-                               dialogue->timeout + START_UP_SECONDS);
+                               exchange->timeout + START_UP_SECONDS);
     }
-    if (!dialogue->has_answered) {
+    if (!exchange->has_answered) {
         g_string_append(message, ". Raise timeout, or see that it flushes after each line");
     }
 }
@@ -187,11 +187,11 @@ static bool is_last_misfit(Pipe *self) {
 
 /* Stops the program, and fails either this run or, if no run could work, the model. */
 static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch, size_t row) {
-    Dialogue *dialogue = &self->dialogue;
-    const bool doubted = dialogue->process.input < 0;
-    const int status = process_stop(&dialogue->process);
+    LineExchange *exchange = &self->exchange;
+    const bool doubted = exchange->process.input < 0;
+    const int status = process_stop(&exchange->process);
     g_autoptr(GString) message = g_string_new("the program ");
-    bool hopeless = !dialogue->has_answered && !dialogue->has_read;
+    bool hopeless = !exchange->has_answered && !exchange->has_read;
     bool lost = outcome == TIMED_OUT;
     if (outcome == WITHHELD) {
         return boed_fail(
@@ -203,12 +203,12 @@ static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch,
     }
     if (outcome == SURPLUS) {
         g_string_append(message, "printed a line of numbers too many, at or before ");
-        quote_line(message, dialogue->answer->str);
+        quote_line(message, exchange->answer->str);
         g_string_append(message, ", so answers cannot be matched to runs. Print exactly one for "
                                  "each line read, and send any others to standard error");
         hopeless = true;
     } else if (outcome == TIMED_OUT) {
-        describe_time_out(dialogue, message);
+        describe_time_out(exchange, message);
     } else if (outcome == IDLE || (doubted && status == 0)) {
         describe_silence(self, message);
         hopeless = (outcome != IDLE && !self->shared->has_worked) || is_last_misfit(self);
@@ -226,46 +226,46 @@ static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch,
 }
 
 static boed_status take_answer(Pipe *self, const boed_batch *batch, size_t row) {
-    Dialogue *dialogue = &self->dialogue;
+    LineExchange *exchange = &self->exchange;
     const size_t outputs = self->setup->outputs;
     g_autoptr(GString) message = g_string_new("the program printed ");
-    if (numbers_accept(self->setup, dialogue->answer->str, dialogue->values, dialogue->count,
+    if (numbers_accept(self->setup, exchange->answer->str, exchange->values, exchange->count,
                        message)) {
-        memcpy(batch->outputs + row * outputs, dialogue->values, outputs * sizeof(double));
+        memcpy(batch->outputs + row * outputs, exchange->values, outputs * sizeof(double));
         self->shared->has_worked = true;
     } else {
         add_last_words(self, message);
         batch->fail_run(batch, row, false, message->str);
     }
     /* The rest of a miscounted answer may be on its way, and must not go to the next run. */
-    if (dialogue->count != outputs || dialogue->process.input < 0) {
-        process_stop(&dialogue->process);
+    if (exchange->count != outputs || exchange->process.input < 0) {
+        process_stop(&exchange->process);
     }
-    const bool is_misfit = dialogue->count != outputs && isfinite(dialogue->values[0]);
+    const bool is_misfit = exchange->count != outputs && isfinite(exchange->values[0]);
     return is_misfit && is_last_misfit(self) ? boed_fail(batch->host, "%s", message->str) : BOED_OK;
 }
 
 static boed_status run(Pipe *self, const boed_batch *batch, size_t row) {
-    Dialogue *dialogue = &self->dialogue;
-    if (!dialogue->process.pid) {
-        dialogue->answers = 0;
+    LineExchange *exchange = &self->exchange;
+    if (!exchange->process.pid) {
+        exchange->answers = 0;
         const int error =
-            process_start(&dialogue->process, self->path, self->words, self->setup->folder, NULL);
+            process_start(&exchange->process, self->path, self->words, self->setup->folder, NULL);
         if (error) {
             return program_refuse_start(batch->host, self->words[0], error);
         }
     }
-    const Outcome outcome = dialogue_ask(dialogue);
+    const Outcome outcome = line_exchange_ask(exchange);
     if (outcome == ANSWERED) {
         return take_answer(self, batch, row);
     }
     if (outcome == CANCELLED) {
-        process_stop(&dialogue->process);
+        process_stop(&exchange->process);
         return BOED_CANCELLED;
     }
     /* It ended after its last answer, so this run is not to blame. */
-    if (outcome == ENDED && dialogue->answers > 0 && !dialogue->has_read) {
-        process_stop(&dialogue->process);
+    if (outcome == ENDED && exchange->answers > 0 && !exchange->has_read) {
+        process_stop(&exchange->process);
         return run(self, batch, row);
     }
     return give_up(self, outcome, batch, row);
@@ -274,7 +274,7 @@ static boed_status run(Pipe *self, const boed_batch *batch, size_t row) {
 static boed_status evaluate(void *instance, const boed_batch *batch) {
     boed_status status = BOED_OK;
     for (size_t row = 0; row < batch->count && status == BOED_OK; row++) {
-        write_question(instance, batch, row);
+        write_request(instance, batch, row);
         status = batch->host->cancelled(batch->host) ? BOED_CANCELLED : run(instance, batch, row);
     }
     return status;

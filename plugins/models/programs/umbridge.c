@@ -1,4 +1,4 @@
-#include "bridge.h"
+#include "handshake.h"
 #include "program.h"
 #include "quote.h"
 
@@ -46,7 +46,7 @@ static const char example[] = "# The server's model takes start, rate and minute
 typedef struct {
     const boed_setup *setup;
     Server *server;
-    Bridge bridge; /* Only the first instance's is filled. */
+    Handshake handshake; /* Only the first instance's is filled. */
 } Client;
 
 static json_t *config_at(const boed_host *host, size_t step, json_error_t *error) {
@@ -77,7 +77,7 @@ static boed_status create(const boed_setup *setup, void **instance) {
 static void destroy(void *instance) {
     Client *self = instance;
     server_free(self->server);
-    bridge_clear(&self->bridge);
+    handshake_clear(&self->handshake);
     g_free(self);
 }
 
@@ -95,16 +95,16 @@ static boed_status start(void *instance) {
     Client *self = instance;
     g_autoptr(json_t) config = config_at(self->setup->host, 1, NULL);
     return self->setup->first ? BOED_OK
-                              : bridge_open(&self->bridge, self->setup, self->server, config);
+                              : handshake_open(&self->handshake, self->setup, self->server, config);
 }
 
-static const Bridge *bridge_of(const Client *self) {
+static const Handshake *handshake_of(const Client *self) {
     const Client *first = self->setup->first;
-    return first ? &first->bridge : &self->bridge;
+    return first ? &first->handshake : &self->handshake;
 }
 
 static json_t *input_vectors(const Client *self, const boed_batch *batch, size_t row) {
-    const GArray *sizes = bridge_of(self)->input_sizes;
+    const GArray *sizes = handshake_of(self)->input_sizes;
     const size_t parameters = self->setup->parameters;
     json_t *vectors = json_array();
     for (size_t i = 0, next = 0; i < sizes->len; i++) {
@@ -123,7 +123,7 @@ static bool read_outputs(const boed_setup *setup, const Response *response, doub
                          GString *why) {
     const json_t *vectors = json_object_get(response->body, "output");
     if (response->status != 200 || !json_is_array(vectors)) {
-        bridge_describe(response, why);
+        response_describe(response, why);
         return false;
     }
     size_t count = 0;
@@ -176,7 +176,7 @@ static bool rejects_any_run(const Response *response) {
 
 static boed_status run(Client *self, json_t *config, const boed_batch *batch, size_t row) {
     const boed_host *host = batch->host;
-    g_autoptr(json_t) request = json_pack("{sssosO}", "name", bridge_of(self)->name, "input",
+    g_autoptr(json_t) request = json_pack("{sssosO}", "name", handshake_of(self)->name, "input",
                                           input_vectors(self, batch, row), "config", config);
     const Response *response = ask_patiently(self, request);
     if (response->delivery == INTERRUPTED) {

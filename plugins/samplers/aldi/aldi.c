@@ -1,8 +1,9 @@
 /* Affine-invariant interacting Langevin dynamics, the sampler of Gruhlke, Hanu, Schillings and
  * Wacker. Every step runs every row, so it starts from the prior with all of them at once. */
-#include "dynamics.h"
+#include "langevin.h"
+#include "metropolis.h"
 #include "samplers/evidence.h"
-#include "samplers/prior.h"
+#include "samplers/latent_prior.h"
 #include "samplers/proposal.h"
 
 #include <math.h>
@@ -12,7 +13,8 @@
 enum { FOR_START, FOR_STEPS, FOR_EVIDENCE, FOR_COMPONENTS };
 enum { LEAST_EVIDENCE_DRAWS = 256 };
 
-/* See frame_curvature. At this much, a parabola's posterior mean is off by a fifth of its sd. */
+/* See preconditioner_curvature. At this much, a parabola's posterior mean is off by a fifth of its
+ * sd. */
 static const double FAR_FROM_LINEAR = 0.02;
 
 static const boed_option options[] = {
@@ -65,7 +67,7 @@ static boed_status accept(void *self, const boed_data *data) {
 }
 
 static boed_status move(Dynamics *dynamics) {
-    const boed_data *data = dynamics->swarm.data;
+    const boed_data *data = dynamics->particles.data;
     if (!option(data, "metropolis")) {
         /* A small ensemble's covariance wanders, and takes longer to forget its start. */
         const double crowding = (double)(data->parameters + 1) / (double)data->particles;
@@ -80,44 +82,45 @@ static boed_status move(Dynamics *dynamics) {
 }
 
 static void warn(Dynamics *dynamics) {
-    Swarm *swarm = &dynamics->swarm;
-    const boed_host *host = swarm->data->host;
+    Particles *particles = &dynamics->particles;
+    const boed_host *host = particles->data->host;
     if (!dynamics->settled)
         boed_warn(host, "mixing",
                   "The particles of aldi had not settled after %zu steps, so the posterior may be "
                   "wrong. Use --sampler smc, or raise sampler.max_steps.",
                   dynamics->steps);
-    if (option(swarm->data, "metropolis"))
+    if (option(particles->data, "metropolis"))
         return;
-    const double level = swarm_stray_level(swarm);
+    const double level = particles_stray_level(particles);
     size_t strays = 0;
-    for (size_t i = 0; i < swarm->count; i++)
-        strays += swarm_log_density(swarm, i) < level;
+    for (size_t i = 0; i < particles->count; i++)
+        strays += particles_log_density(particles, i) < level;
     if (strays > 0)
         boed_warn(host, "runaway",
                   "%zu of aldi's %zu particles ran away from the data, which also spoils the rest. "
                   "Use --sampler smc, or --set sampler.metropolis=true.",
-                  strays, swarm->count);
-    if (!swarm->gradient && frame_fit(&dynamics->frame, swarm, 0, swarm->count) &&
-        frame_curvature(&dynamics->frame, swarm) > FAR_FROM_LINEAR)
+                  strays, particles->count);
+    if (!particles->gradient &&
+        preconditioner_fit(&dynamics->preconditioner, particles, 0, particles->count) &&
+        preconditioner_curvature(&dynamics->preconditioner, particles) > FAR_FROM_LINEAR)
         boed_warn(host, "nonlinear",
                   "The model is far from linear over the posterior, so aldi's particles are "
                   "biased. Use --sampler smc, or --set sampler.metropolis=true.");
 }
 
 /* Importance sampling asks nothing of the particles but to be near the posterior. */
-static boed_status estimate_evidence(const boed_data *data, boed_stream stream, Pool *pool,
+static boed_status estimate_evidence(const boed_data *data, boed_stream stream, Arena *arena,
                                      boed_ensemble *ensemble) {
     const boed_host *host = data->host;
     const size_t dimensions = data->parameters, count = LEAST_EVIDENCE_DRAWS + 2 * data->particles;
-    double *latents = pool_doubles(pool, count * dimensions);
-    double *ratios = pool_doubles(pool, count), *scratch = pool_doubles(pool, dimensions);
+    double *latents = arena_doubles(arena, count * dimensions);
+    double *ratios = arena_doubles(arena, count), *scratch = arena_doubles(arena, dimensions);
     Proposal proposal;
-    if (!proposal_init(&proposal, pool, dimensions))
+    if (!proposal_init(&proposal, arena, dimensions))
         return BOED_OK;
     if (!proposal_fit(&proposal, ensemble->latents, data->particles, host))
         return host->cancelled(host) ? BOED_CANCELLED : boed_fail(host, "out of memory");
-    prior_scatter(data, boed_substream(stream, FOR_EVIDENCE), count, latents);
+    latent_prior_scatter(data, boed_substream(stream, FOR_EVIDENCE), count, latents);
     host->uniform(boed_substream(stream, FOR_COMPONENTS), 0, ratios, count);
     for (size_t i = 0; i < count; i++)
         proposal_draw(&proposal, ratios[i], latents + i * dimensions);
@@ -136,25 +139,27 @@ static boed_status estimate_evidence(const boed_data *data, boed_stream stream, 
     return BOED_OK;
 }
 
-static boed_status sample(const boed_data *data, boed_stream stream, Pool *pool,
+static boed_status sample(const boed_data *data, boed_stream stream, Arena *arena,
                           boed_ensemble *ensemble) {
     Dynamics dynamics = {.stream = boed_substream(stream, FOR_STEPS),
                          .most_steps = (size_t)data->host->number(data->host, "max_steps"),
                          .correction = option(data, "correction")};
-    Swarm *swarm = &dynamics.swarm;
-    if (!swarm_init(swarm, pool, data, option(data, "gradient")) ||
-        !swarm_init(&dynamics.trial, pool, data, swarm->gradient) ||
-        !frame_init(&dynamics.frame, pool, swarm))
-        return BOED_OK; /* The pool reports it. */
-    boed_status status = swarm_start(swarm, boed_substream(stream, FOR_START));
+    Particles *particles = &dynamics.particles;
+    if (!particles_init(particles, arena, data, option(data, "gradient")) ||
+        !particles_init(&dynamics.trial, arena, data, particles->gradient) ||
+        !preconditioner_init(&dynamics.preconditioner, arena, particles))
+        return BOED_OK; /* The arena reports it. */
+    boed_status status = particles_start(particles, boed_substream(stream, FOR_START));
     if (status == BOED_OK)
         status = move(&dynamics);
     if (status != BOED_OK)
         return status;
     warn(&dynamics);
-    memcpy(ensemble->latents, swarm->latents, swarm->count * swarm->dimensions * sizeof(double));
-    memcpy(ensemble->log_likelihoods, swarm->log_likelihoods, swarm->count * sizeof(double));
-    return estimate_evidence(data, stream, pool, ensemble);
+    memcpy(ensemble->latents, particles->latents,
+           particles->count * particles->dimensions * sizeof(double));
+    memcpy(ensemble->log_likelihoods, particles->log_likelihoods,
+           particles->count * sizeof(double));
+    return estimate_evidence(data, stream, arena, ensemble);
 }
 
 static boed_status draw(void *self, const boed_data *data, boed_ensemble *ensemble) {
@@ -162,14 +167,14 @@ static boed_status draw(void *self, const boed_data *data, boed_ensemble *ensemb
     const boed_stream stream = boed_substream(data->stream, data->rows);
     if (data->rows == 0) {
         const bool independent = option(data, "prior");
-        (independent ? prior_scatter : prior_spread)(data, stream, data->particles,
-                                                     ensemble->latents);
-        prior_finish(data, ensemble);
+        (independent ? latent_prior_scatter : latent_prior_spread)(data, stream, data->particles,
+                                                                   ensemble->latents);
+        latent_prior_finish(data, ensemble);
         return BOED_OK;
     }
-    Pool pool = {0};
-    const boed_status status = sample(data, stream, &pool, ensemble);
-    return pool_finish(&pool, data->host, status);
+    Arena arena = {0};
+    const boed_status status = sample(data, stream, &arena, ensemble);
+    return arena_finish(&arena, data->host, status);
 }
 
 BOED_SAMPLER(.name = "aldi",

@@ -1,4 +1,4 @@
-#include "dynamics.h"
+#include "langevin.h"
 
 #include "common/linalg.h"
 
@@ -20,17 +20,17 @@ typedef struct {
 } Langevin;
 
 static void measure_drifts(Langevin *self) {
-    const Swarm *swarm = &self->dynamics->swarm;
-    const Frame *frame = &self->dynamics->frame;
-    const size_t dimensions = swarm->dimensions;
-    const double share = 1 / (double)swarm->count;
+    const Particles *particles = &self->dynamics->particles;
+    const Preconditioner *preconditioner = &self->dynamics->preconditioner;
+    const size_t dimensions = particles->dimensions;
+    const double share = 1 / (double)particles->count;
     const double correction = self->dynamics->correction ? (double)(dimensions + 1) * share : 0;
     memset(self->mean, 0, dimensions * sizeof(double));
     memset(self->response, 0, dimensions * dimensions * sizeof(double));
-    for (size_t i = 0; i < swarm->count; i++) {
+    for (size_t i = 0; i < particles->count; i++) {
         double *drift = self->drifts + i * dimensions;
-        const double *position = frame->positions + i * dimensions;
-        frame_drift(frame, swarm, i, drift);
+        const double *position = preconditioner->positions + i * dimensions;
+        preconditioner_drift(preconditioner, particles, i, drift);
         add_scaled(drift, correction, position, dimensions);
         add_scaled(self->mean, share, drift, dimensions);
         for (size_t k = 0; k < dimensions; k++)
@@ -39,7 +39,8 @@ static void measure_drifts(Langevin *self) {
 }
 
 static void choose_step(Langevin *self) {
-    const size_t count = self->dynamics->swarm.count, dimensions = self->dynamics->swarm.dimensions;
+    const size_t count = self->dynamics->particles.count,
+                 dimensions = self->dynamics->particles.dimensions;
     double stiffness = 0; /* Gershgorin's bound on the fastest rate. */
     self->imbalance = 0;
     for (size_t a = 0; a < dimensions; a++) {
@@ -62,51 +63,52 @@ static void propose(void *context, size_t index, size_t worker) {
     (void)worker;
     const Langevin *self = context;
     Dynamics *dynamics = self->dynamics;
-    const size_t dimensions = dynamics->swarm.dimensions;
+    const size_t dimensions = dynamics->particles.dimensions;
     const double *drift = self->drifts + index * dimensions;
     double *to = dynamics->trial.latents + index * dimensions;
     const double speed = sqrt(dot(drift, drift, dimensions) / (double)dimensions);
     const double dt = fmin(self->dt, FURTHEST_REACH / speed), noise = step_noise(self->dt);
-    dynamics->swarm.data->host->normal(boed_substream(dynamics->stream, dynamics->steps), index, to,
-                                       dimensions);
+    dynamics->particles.data->host->normal(boed_substream(dynamics->stream, dynamics->steps), index,
+                                           to, dimensions);
     for (size_t k = 0; k < dimensions; k++)
         to[k] = dt * drift[k] + noise * to[k];
-    multiply_lower(dynamics->frame.shape.factor, dimensions, to);
-    add_scaled(to, 1, dynamics->swarm.latents + index * dimensions, dimensions);
+    multiply_lower(dynamics->preconditioner.shape.factor, dimensions, to);
+    add_scaled(to, 1, dynamics->particles.latents + index * dimensions, dimensions);
 }
 
 static boed_status step(Langevin *self) {
     Dynamics *dynamics = self->dynamics;
-    Swarm *swarm = &dynamics->swarm, *trial = &dynamics->trial;
-    if (!frame_fit(&dynamics->frame, swarm, 0, swarm->count))
+    Particles *particles = &dynamics->particles, *trial = &dynamics->trial;
+    if (!preconditioner_fit(&dynamics->preconditioner, particles, 0, particles->count))
         return broke_down(dynamics);
     measure_drifts(self);
     choose_step(self);
     if (!(self->dt > 0))
         return broke_down(dynamics);
-    swarm->data->host->parallel(swarm->count, 0, propose, self);
+    particles->data->host->parallel(particles->count, 0, propose, self);
     dynamics->steps++;
-    const boed_status status = swarm_evaluate(trial, 0, trial->count);
+    const boed_status status = particles_evaluate(trial, 0, trial->count);
     /* A particle whose run failed stays where it was. */
-    for (size_t i = 0; i < swarm->count && status == BOED_OK; i++)
+    for (size_t i = 0; i < particles->count && status == BOED_OK; i++)
         if (trial->log_likelihoods[i] > -INFINITY)
-            swarm_place(swarm, i, trial, i);
+            particles_place(particles, i, trial, i);
     return status;
 }
 
 boed_status run_langevin(Dynamics *dynamics, double duration) {
-    const Swarm *swarm = &dynamics->swarm;
-    const boed_host *host = swarm->data->host;
-    Pool pool = {0};
+    const Particles *particles = &dynamics->particles;
+    const boed_host *host = particles->data->host;
+    Arena arena = {0};
     Langevin self = {.dynamics = dynamics,
-                     .drifts = pool_doubles(&pool, swarm->count * swarm->dimensions),
-                     .mean = pool_doubles(&pool, swarm->dimensions),
-                     .response = pool_doubles(&pool, swarm->dimensions * swarm->dimensions)};
-    const double tolerance = 0.3 + 5 / sqrt((double)swarm->count);
+                     .drifts = arena_doubles(&arena, particles->count * particles->dimensions),
+                     .mean = arena_doubles(&arena, particles->dimensions),
+                     .response =
+                         arena_doubles(&arena, particles->dimensions * particles->dimensions)};
+    const double tolerance = 0.3 + 5 / sqrt((double)particles->count);
     boed_status status = BOED_OK;
     double calm = 0;
     dynamics->settled = false;
-    while (!pool.failed && status == BOED_OK && !dynamics->settled &&
+    while (!arena.failed && status == BOED_OK && !dynamics->settled &&
            dynamics->steps < dynamics->most_steps) {
         status = step(&self);
         calm = self.imbalance < tolerance ? calm + self.dt : fmax(calm - self.dt, 0);
@@ -114,5 +116,5 @@ boed_status run_langevin(Dynamics *dynamics, double duration) {
         if (duration > 0)
             host->progress(host, fmin(calm / duration, 1));
     }
-    return pool_finish(&pool, host, status);
+    return arena_finish(&arena, host, status);
 }

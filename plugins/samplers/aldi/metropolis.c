@@ -1,4 +1,4 @@
-#include "dynamics.h"
+#include "metropolis.h"
 
 #include "common/linalg.h"
 
@@ -21,37 +21,37 @@ typedef struct {
 /* Fills the trial, and the log density that it must beat but for the way back. */
 static void propose(Metropolis *self, size_t index) {
     Dynamics *dynamics = self->dynamics;
-    const boed_host *host = dynamics->swarm.data->host;
-    const size_t dimensions = dynamics->swarm.dimensions;
+    const boed_host *host = dynamics->particles.data->host;
+    const size_t dimensions = dynamics->particles.dimensions;
     const boed_stream stream = boed_substream(dynamics->stream, dynamics->steps);
     double *to = dynamics->trial.latents + index * dimensions, uniforms[2];
     host->normal(stream, index, to, dimensions);
     host->uniform(boed_substream(stream, 0), index, uniforms, 2);
     /* Some steps are short, or a particle where the drift misleads would never leave. */
     const double dt = self->dts[index] = self->dt * fmin(1, 9 * uniforms[0] * uniforms[0]);
-    self->thresholds[index] = swarm_log_density(&dynamics->swarm, index) + log(uniforms[1]) -
-                              0.5 * dot(to, to, dimensions);
-    frame_drift(&dynamics->frame, &dynamics->swarm, index, self->drift);
+    self->thresholds[index] = particles_log_density(&dynamics->particles, index) +
+                              log(uniforms[1]) - 0.5 * dot(to, to, dimensions);
+    preconditioner_drift(&dynamics->preconditioner, &dynamics->particles, index, self->drift);
     for (size_t k = 0; k < dimensions; k++)
         to[k] = dt * self->drift[k] + step_noise(dt) * to[k];
-    multiply_lower(dynamics->frame.shape.factor, dimensions, to);
-    add_scaled(to, 1, dynamics->swarm.latents + index * dimensions, dimensions);
+    multiply_lower(dynamics->preconditioner.shape.factor, dimensions, to);
+    add_scaled(to, 1, dynamics->particles.latents + index * dimensions, dimensions);
 }
 
 static void decide(Metropolis *self, size_t index) {
     Dynamics *dynamics = self->dynamics;
-    Swarm *swarm = &dynamics->swarm, *trial = &dynamics->trial;
-    const size_t dimensions = swarm->dimensions;
+    Particles *particles = &dynamics->particles, *trial = &dynamics->trial;
+    const size_t dimensions = particles->dimensions;
     for (size_t k = 0; k < dimensions; k++)
         self->jump[k] =
-            swarm->latents[index * dimensions + k] - trial->latents[index * dimensions + k];
-    solve_lower(dynamics->frame.shape.factor, dimensions, self->jump);
-    frame_drift(&dynamics->frame, trial, index, self->drift);
+            particles->latents[index * dimensions + k] - trial->latents[index * dimensions + k];
+    solve_lower(dynamics->preconditioner.shape.factor, dimensions, self->jump);
+    preconditioner_drift(&dynamics->preconditioner, trial, index, self->drift);
     add_scaled(self->jump, -self->dts[index], self->drift, dimensions);
     const double way_back =
         -0.5 * dot(self->jump, self->jump, dimensions) / pow(step_noise(self->dts[index]), 2);
-    if (swarm_log_density(trial, index) + way_back > self->thresholds[index]) {
-        swarm_place(swarm, index, trial, index);
+    if (particles_log_density(trial, index) + way_back > self->thresholds[index]) {
+        particles_place(particles, index, trial, index);
         self->accepted++;
     }
 }
@@ -59,34 +59,37 @@ static void decide(Metropolis *self, size_t index) {
 /* Statistics of other particles do not depend on the one that moves, so no correction is due. */
 static boed_status move_half(Metropolis *self, size_t first, size_t count, size_t others) {
     Dynamics *dynamics = self->dynamics;
-    if (!frame_fit(&dynamics->frame, &dynamics->swarm, others, dynamics->swarm.count - count))
+    if (!preconditioner_fit(&dynamics->preconditioner, &dynamics->particles, others,
+                            dynamics->particles.count - count))
         return broke_down(dynamics);
     for (size_t i = first; i < first + count; i++)
         propose(self, i);
-    const boed_status status = swarm_evaluate(&dynamics->trial, first, count);
+    const boed_status status = particles_evaluate(&dynamics->trial, first, count);
     for (size_t i = first; i < first + count && status == BOED_OK; i++)
         decide(self, i);
     return status;
 }
 
-/* Leaves the frame fitted to the whole swarm. */
+/* Leaves the preconditioner fitted to all the particles. */
 static boed_status sweep(Metropolis *self) {
     Dynamics *dynamics = self->dynamics;
-    const size_t count = dynamics->swarm.count, half = count / 2;
+    const size_t count = dynamics->particles.count, half = count / 2;
     self->accepted = 0;
     boed_status status = move_half(self, 0, half, half);
     if (status == BOED_OK)
         status = move_half(self, half, count - half, 0);
     dynamics->steps++;
     self->dt = fmin(self->dt * exp((double)self->accepted / (double)count - IDEAL_ACCEPTANCE), 1);
-    if (status == BOED_OK && !frame_fit(&dynamics->frame, &dynamics->swarm, 0, count))
+    if (status == BOED_OK &&
+        !preconditioner_fit(&dynamics->preconditioner, &dynamics->particles, 0, count))
         return broke_down(dynamics);
     return status;
 }
 
 static bool has_forgotten(const Metropolis *self) {
-    const size_t count = self->dynamics->swarm.count, dimensions = self->dynamics->swarm.dimensions;
-    const double *positions = self->dynamics->frame.positions;
+    const size_t count = self->dynamics->particles.count,
+                 dimensions = self->dynamics->particles.dimensions;
+    const double *positions = self->dynamics->preconditioner.positions;
     for (size_t k = 0; k < dimensions; k++) {
         double sum = 0;
         for (size_t i = 0; i < count; i++)
@@ -98,63 +101,64 @@ static bool has_forgotten(const Metropolis *self) {
 }
 
 /* Particles that ran away would take for ever to walk back. Returns whether there were any. */
-static bool replace_strays(Swarm *swarm) {
-    const double level = swarm_stray_level(swarm);
+static bool replace_strays(Particles *particles) {
+    const double level = particles_stray_level(particles);
     bool replaced = false;
-    for (size_t i = 0, source = 0; i < swarm->count; i++) {
-        if (swarm_log_density(swarm, i) >= level)
+    for (size_t i = 0, source = 0; i < particles->count; i++) {
+        if (particles_log_density(particles, i) >= level)
             continue;
         do
-            source = (source + 1) % swarm->count;
-        while (swarm_log_density(swarm, source) < level);
-        swarm_place(swarm, i, swarm, source);
+            source = (source + 1) % particles->count;
+        while (particles_log_density(particles, source) < level);
+        particles_place(particles, i, particles, source);
         replaced = true;
     }
     return replaced;
 }
 
-static double mean_log_density(const Swarm *swarm) {
+static double mean_log_density(const Particles *particles) {
     double sum = 0;
-    for (size_t i = 0; i < swarm->count; i++)
-        sum += swarm_log_density(swarm, i);
-    return sum / (double)swarm->count;
+    for (size_t i = 0; i < particles->count; i++)
+        sum += particles_log_density(particles, i);
+    return sum / (double)particles->count;
 }
 
-/* `counts` says whether the lap was finished, by a swarm that was in equilibrium throughout. */
+/* `counts` says whether the lap was finished, by particles that were in equilibrium throughout. */
 static boed_status run_lap(Metropolis *self, bool *counts) {
     Dynamics *dynamics = self->dynamics;
-    Swarm *swarm = &dynamics->swarm;
-    const double before = mean_log_density(swarm);
-    const double steady = sqrt((double)swarm->dimensions) * (0.1 + 5 / sqrt((double)swarm->count));
+    Particles *particles = &dynamics->particles;
+    const double before = mean_log_density(particles);
+    const double steady =
+        sqrt((double)particles->dimensions) * (0.1 + 5 / sqrt((double)particles->count));
     bool disturbed = false, forgotten = false;
     boed_status status = sweep(self);
-    memcpy(self->start, dynamics->frame.positions,
-           swarm->count * swarm->dimensions * sizeof(double));
+    memcpy(self->start, dynamics->preconditioner.positions,
+           particles->count * particles->dimensions * sizeof(double));
     for (size_t length = 2;
          status == BOED_OK && !forgotten && !disturbed && dynamics->steps < dynamics->most_steps;
          length++) {
-        disturbed = replace_strays(swarm);
+        disturbed = replace_strays(particles);
         status = sweep(self);
         forgotten = length >= SHORTEST_LAP && has_forgotten(self);
     }
-    *counts = forgotten && !disturbed && fabs(mean_log_density(swarm) - before) < steady;
+    *counts = forgotten && !disturbed && fabs(mean_log_density(particles) - before) < steady;
     return status;
 }
 
 boed_status run_metropolis(Dynamics *dynamics) {
-    const Swarm *swarm = &dynamics->swarm;
-    const boed_host *host = swarm->data->host;
-    Pool pool = {0};
+    const Particles *particles = &dynamics->particles;
+    const boed_host *host = particles->data->host;
+    Arena arena = {0};
     Metropolis self = {.dynamics = dynamics,
                        .dt = 0.5,
-                       .dts = pool_doubles(&pool, swarm->count),
-                       .thresholds = pool_doubles(&pool, swarm->count),
-                       .start = pool_doubles(&pool, swarm->count * swarm->dimensions),
-                       .drift = pool_doubles(&pool, swarm->dimensions),
-                       .jump = pool_doubles(&pool, swarm->dimensions)};
+                       .dts = arena_doubles(&arena, particles->count),
+                       .thresholds = arena_doubles(&arena, particles->count),
+                       .start = arena_doubles(&arena, particles->count * particles->dimensions),
+                       .drift = arena_doubles(&arena, particles->dimensions),
+                       .jump = arena_doubles(&arena, particles->dimensions)};
     boed_status status = BOED_OK;
     size_t laps = 0;
-    while (!pool.failed && status == BOED_OK && laps < LAPS &&
+    while (!arena.failed && status == BOED_OK && laps < LAPS &&
            dynamics->steps < dynamics->most_steps) {
         bool counts;
         status = run_lap(&self, &counts);
@@ -162,5 +166,5 @@ boed_status run_metropolis(Dynamics *dynamics) {
         host->progress(host, (double)laps / LAPS);
     }
     dynamics->settled = laps == LAPS;
-    return pool_finish(&pool, host, status);
+    return arena_finish(&arena, host, status);
 }

@@ -1,25 +1,25 @@
 #include "moves.h"
 
 #include "common/sobol.h"
-#include "samplers/prior.h"
+#include "samplers/latent_prior.h"
 
 #include <math.h>
 
 enum { BLOCK = 256 }; /* Particles in one thread's share of a loop. */
 
-bool mover_init(Mover *mover, Pool *pool, const boed_data *data, Population *population) {
+bool mover_init(Mover *mover, Arena *arena, const boed_data *data, Population *population) {
     const size_t count = population->count, dimensions = population->dimensions;
     *mover = (Mover){.data = data,
                      .population = population,
-                     .log_proposals = pool_doubles(pool, count),
-                     .memories = pool_doubles(pool, count),
-                     .moves = pool_take(pool, count, sizeof(Move)),
-                     .uniforms = pool_doubles(pool, count),
-                     .floors = pool_doubles(pool, count),
-                     .scratch = pool_doubles(pool, count * dimensions)};
-    return proposal_init(&mover->proposals[0], pool, dimensions) &&
-           proposal_init(&mover->proposals[1], pool, dimensions) &&
-           population_init(&mover->landings, pool, count, dimensions);
+                     .log_proposals = arena_doubles(arena, count),
+                     .memories = arena_doubles(arena, count),
+                     .moves = arena_take(arena, count, sizeof(Move)),
+                     .uniforms = arena_doubles(arena, count),
+                     .floors = arena_doubles(arena, count),
+                     .scratch = arena_doubles(arena, count * dimensions)};
+    return proposal_init(&mover->proposals[0], arena, dimensions) &&
+           proposal_init(&mover->proposals[1], arena, dimensions) &&
+           population_init(&mover->landings, arena, count, dimensions);
 }
 
 static size_t half_of(const Population *population, size_t particle) {
@@ -141,9 +141,9 @@ static void propose_block(void *context, size_t block, size_t worker) {
 static boed_status evaluate(Mover *mover) {
     const boed_data *data = mover->data;
     Population *landings = &mover->landings;
-    landings->standing = mover->population->standing;
-    const size_t settled_rows = landings->standing.settled_rows;
-    const double temperature = landings->standing.temperature;
+    landings->state = mover->population->state;
+    const size_t settled_rows = landings->state.settled_rows;
+    const double temperature = landings->state.temperature;
     if (settled_rows < data->rows) {
         for (size_t i = 0; i < mover->count; i++)
             mover->scratch[i] = mover->floors[i] / temperature;

@@ -36,7 +36,7 @@ typedef struct {
 } Mover;
 
 /* False if memory ran out. */
-bool mover_init(Mover *mover, Pool *pool, const boed_data *data, Population *population);
+bool mover_init(Mover *mover, Arena *arena, const boed_data *data, Population *population);
 
 /* Fits the proposals to the population as it is now, which must have equal weights. */
 boed_status mover_fit(Mover *mover);

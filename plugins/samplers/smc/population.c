@@ -1,18 +1,18 @@
 #include "population.h"
 
-#include "samplers/prior.h"
+#include "samplers/latent_prior.h"
 
 #include <math.h>
 #include <string.h>
 
-bool population_init(Population *population, Pool *pool, size_t count, size_t dimensions) {
+bool population_init(Population *population, Arena *arena, size_t count, size_t dimensions) {
     *population = (Population){.count = count,
                                .dimensions = dimensions,
-                               .latents = pool_doubles(pool, count * dimensions),
-                               .settled = pool_doubles(pool, count),
-                               .fresh = pool_doubles(pool, count),
-                               .log_weights = pool_doubles(pool, count)};
-    return !pool->failed;
+                               .latents = arena_doubles(arena, count * dimensions),
+                               .settled = arena_doubles(arena, count),
+                               .fresh = arena_doubles(arena, count),
+                               .log_weights = arena_doubles(arena, count)};
+    return !arena->failed;
 }
 
 void population_place(Population *target, size_t to, const Population *source, size_t from) {
@@ -27,15 +27,16 @@ void population_copy(Population *target, const Population *source) {
     for (size_t i = 0; i < source->count; i++)
         population_place(target, i, source, i);
     memcpy(target->log_weights, source->log_weights, source->count * sizeof(double));
-    target->standing = source->standing;
+    target->state = source->state;
 }
 
 void population_reset(Population *population) {
     for (size_t i = 0; i < population->count; i++)
         population->settled[i] = population->fresh[i] = population->log_weights[i] = 0;
-    population->standing = (Standing){.local_step = 0.5,
-                                      .difference_step = 1 / sqrt((double)population->dimensions),
-                                      .gains = {1, 0.1, 0.05}};
+    population->state =
+        (PopulationState){.local_step = 0.5,
+                          .difference_step = 1 / sqrt((double)population->dimensions),
+                          .gains = {1, 0.1, 0.05}};
 }
 
 bool population_is_weighted(const Population *population) {
@@ -73,15 +74,15 @@ Evidence population_evidence(const Population *population) {
     for (size_t i = 0; i < population->count; i++)
         excess += pow(expm1(population->log_weights[i] - total), 2) / count;
     /* Particles that remember their ancestors are worth fewer independent ones. */
-    const double independent = fmax(0.5 * count * pow(1 - population->standing.memory, 2), 1);
-    const Evidence before = population->standing.evidence;
+    const double independent = fmax(0.5 * count * pow(1 - population->state.memory, 2), 1);
+    const Evidence before = population->state.evidence;
     return (Evidence){before.value + total, before.variance + excess / independent};
 }
 
 double population_log_density(const Population *population, size_t index) {
     const size_t dimensions = population->dimensions;
     return log_prior(population->latents + index * dimensions, dimensions) +
-           population->settled[index] + population->standing.temperature * population->fresh[index];
+           population->settled[index] + population->state.temperature * population->fresh[index];
 }
 
 void population_means(const Population *population, double *log_density, double *log_likelihood) {
@@ -110,10 +111,10 @@ static void allot_offspring(Population *population, double uniform) {
 }
 
 void population_resample(Population *population, double uniform) {
-    population->standing.evidence = population_evidence(population);
+    population->state.evidence = population_evidence(population);
     /* Weights that keep three tenths of the sample count as the whole of an error. */
     const double spread = (1 / population_effective(population, 0) - 1) / (1 / 0.3 - 1);
-    population->standing.memory = fmin(population->standing.memory + spread, 1);
+    population->state.memory = fmin(population->state.memory + spread, 1);
     allot_offspring(population, uniform);
     const double *ends = population->log_weights;
     /* In place: first the copies that go towards the front, and then those towards the back. */
@@ -143,8 +144,8 @@ void population_merge(Population *target, const Population *other, const boed_ho
         }
     }
     /* The truth is the larger evidence if they found the same region, and the sum if not. */
-    target->standing = share > 0.5 ? other->standing : target->standing;
-    target->standing.evidence = share > 0.5 ? theirs : own;
-    target->standing.memory = 1;
-    target->standing.evidence.variance += pow(log(fmax(share, 1 - share)), 2);
+    target->state = share > 0.5 ? other->state : target->state;
+    target->state.evidence = share > 0.5 ? theirs : own;
+    target->state.memory = 1;
+    target->state.evidence.variance += pow(log(fmax(share, 1 - share)), 2);
 }

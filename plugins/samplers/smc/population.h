@@ -3,7 +3,7 @@
 #ifndef BOED_SAMPLERS_POPULATION_H
 #define BOED_SAMPLERS_POPULATION_H
 
-#include "common/pool.h"
+#include "common/arena.h"
 #include "samplers/evidence.h"
 
 typedef enum {
@@ -24,18 +24,18 @@ typedef struct {
     double local_step, difference_step; /* Tuned as they move. */
     double gains[MOVE_KINDS]; /* The share of the memory that each kind's last sweep removed. */
     double waits[MOVE_KINDS]; /* The sweeps since then. */
-} Standing;
+} PopulationState;
 
 typedef struct {
     size_t count, dimensions;
     double *latents;
     double *settled, *fresh; /* Log likelihoods of the first `settled_rows` rows, and the rest. */
     double *log_weights;
-    Standing standing;
+    PopulationState state;
 } Population;
 
 /* False if memory ran out. */
-bool population_init(Population *population, Pool *pool, size_t count, size_t dimensions);
+bool population_init(Population *population, Arena *arena, size_t count, size_t dimensions);
 void population_copy(Population *target, const Population *source);
 /* Copies one particle, without its weight. */
 void population_place(Population *target, size_t to, const Population *source, size_t from);
@@ -56,7 +56,7 @@ void population_means(const Population *population, double *log_density, double 
 /* Systematic resampling. It keeps the order, so relatives stay neighbours. */
 void population_resample(Population *population, double uniform);
 
-/* Pools two populations of one density, each in proportion to the evidence that it found. */
+/* Merges two populations of one density, each in proportion to the evidence that it found. */
 void population_merge(Population *target, const Population *other, const boed_host *host,
                       boed_stream stream);
 

@@ -3,15 +3,15 @@
 /* They are saved with the sampler's state, so they should be quick to write. */
 enum { MOST_BYTES = 4 << 20 };
 
-bool replicates_init(Replicates *replicates, Pool *pool, size_t particles, size_t outputs) {
+bool replicates_init(Replicates *replicates, Arena *arena, size_t particles, size_t outputs) {
     const size_t stride = particles * outputs;
     const size_t fitting = 1 + MOST_BYTES / (stride * sizeof(boed_prediction));
     const size_t capacity = fitting < MOST_REPLICATES ? fitting : MOST_REPLICATES;
     *replicates =
         (Replicates){.capacity = capacity,
                      .stride = stride,
-                     .predictions = pool_take(pool, capacity * stride, sizeof(boed_prediction))};
-    return !pool->failed;
+                     .predictions = arena_take(arena, capacity * stride, sizeof(boed_prediction))};
+    return !arena->failed;
 }
 
 boed_status replicates_predict(Replicates *replicates, const boed_data *data,

@@ -17,7 +17,7 @@ typedef struct {
 } Replicates;
 
 /* False if memory ran out. */
-bool replicates_init(Replicates *replicates, Pool *pool, size_t particles, size_t outputs);
+bool replicates_init(Replicates *replicates, Arena *arena, size_t particles, size_t outputs);
 
 /* The population's predictions for the last row, valid until the next call. */
 boed_status replicates_predict(Replicates *replicates, const boed_data *data,

@@ -1,8 +1,8 @@
 /* Sequential Monte Carlo: weighted particles follow the posterior from row to row. */
-#include "audit.h"
-#include "refresh.h"
+#include "recheck.h"
 #include "replicates.h"
-#include "samplers/prior.h"
+#include "resample_move.h"
+#include "samplers/latent_prior.h"
 #include "tempering.h"
 
 #include <math.h>
@@ -10,7 +10,7 @@
 #include <string.h>
 
 /* What random numbers are for. */
-enum { FOR_PRIOR, FOR_EXPECTING, FOR_TEMPERING, FOR_AUDIT, FOR_HANDING_OUT, FOR_ORDER };
+enum { FOR_PRIOR, FOR_EXPECTING, FOR_TEMPERING, FOR_RECHECK, FOR_HANDING_OUT, FOR_ORDER };
 
 /* Errors in particles that are handed out do not build up, so they may remember more. */
 static const double HANDED_OUT_MEMORY = 0.25;
@@ -26,10 +26,10 @@ static const boed_option options[] = {
     {0}};
 
 typedef struct {
-    Pool pool;
+    Arena arena;
     Population population; /* Empty until the first row. */
     Replicates replicates;
-    Audit audit;
+    Recheck recheck;
     double *scratch;
 } Smc;
 
@@ -44,7 +44,7 @@ static boed_status create(const boed_setup *setup, void **self) {
 
 static void destroy(void *self) {
     Smc *smc = self;
-    pool_clear(&smc->pool);
+    arena_clear(&smc->arena);
     free(smc);
 }
 
@@ -52,9 +52,9 @@ static boed_status allocate(Smc *smc, const boed_data *data) {
     /* However few are asked for, each half needs enough particles to have a shape. */
     const size_t least = 64 + 32 * data->parameters;
     const size_t count = data->particles > least ? data->particles : least;
-    smc->scratch = pool_doubles(&smc->pool, 2 * data->noise->outputs);
-    if (!population_init(&smc->population, &smc->pool, count, data->parameters) ||
-        !replicates_init(&smc->replicates, &smc->pool, count, data->noise->outputs))
+    smc->scratch = arena_doubles(&smc->arena, 2 * data->noise->outputs);
+    if (!population_init(&smc->population, &smc->arena, count, data->parameters) ||
+        !replicates_init(&smc->replicates, &smc->arena, count, data->noise->outputs))
         return boed_fail(data->host, "there is not enough memory for %zu particles", count);
     population_reset(&smc->population);
     return BOED_OK;
@@ -68,8 +68,8 @@ static boed_status take_row(Smc *smc, const boed_data *data) {
     boed_status status = replicates_predict(&smc->replicates, data, population, &predictions);
     if (status != BOED_OK)
         return status;
-    const double expected =
-        audit_expect(population, data, predictions, stream_for(data, FOR_EXPECTING), smc->scratch);
+    const double expected = recheck_expect(population, data, predictions,
+                                           stream_for(data, FOR_EXPECTING), smc->scratch);
     noise->log_likelihood(noise, data->observed + (data->rows - 1) * noise->outputs, predictions,
                           population->count, population->fresh);
     if (!can_temper(population))
@@ -79,7 +79,7 @@ static boed_status take_row(Smc *smc, const boed_data *data) {
     if (moved)
         smc->replicates.count = 0;
     if (status == BOED_OK)
-        audit_record(&smc->audit, population, data, expected);
+        recheck_record(&smc->recheck, population, data, expected);
     return status;
 }
 
@@ -91,15 +91,17 @@ static boed_status update(void *self, const boed_data *data, boed_update *result
         status = allocate(smc, data);
         if (status != BOED_OK)
             return status;
-        prior_spread(data, stream_for(data, FOR_PRIOR), population->count, population->latents);
+        latent_prior_spread(data, stream_for(data, FOR_PRIOR), population->count,
+                            population->latents);
     }
     status = take_row(smc, data);
-    /* Audits wait until the rows have doubled, which keeps their cost linear. `draw` never waits.
+    /* Rechecks wait until the rows have doubled, which keeps their cost linear. `draw` never waits.
      */
-    if (status == BOED_OK && (population->standing.settled_rows < data->rows ||
-                              (audit_is_due(&smc->audit) && data->rows >= 2 * smc->audit.rows))) {
+    if (status == BOED_OK &&
+        (population->state.settled_rows < data->rows ||
+         (recheck_is_due(&smc->recheck) && data->rows >= 2 * smc->recheck.rows))) {
         smc->replicates.count = 0;
-        status = audit_run(&smc->audit, population, data, stream_for(data, FOR_AUDIT));
+        status = recheck_run(&smc->recheck, population, data, stream_for(data, FOR_RECHECK));
     }
     if (status != BOED_OK)
         return status;
@@ -111,15 +113,15 @@ static boed_status update(void *self, const boed_data *data, boed_update *result
     return BOED_OK;
 }
 
-static void warn(const boed_host *host, const Population *population, const Audit *audit) {
-    const Standing *standing = &population->standing;
-    if (standing->memory > UNMIXED_MEMORY || !(sqrt(standing->evidence.variance) < UNSURE_EVIDENCE))
+static void warn(const boed_host *host, const Population *population, const Recheck *recheck) {
+    const PopulationState *state = &population->state;
+    if (state->memory > UNMIXED_MEMORY || !(sqrt(state->evidence.variance) < UNSURE_EVIDENCE))
         boed_warn(
             host, "mixing",
             "The sampler's particles have not mixed, so the posterior and the gains may be "
             "wrong. Raise --particles or sampler.rounds, and see whether another --seed "
             "agrees. Narrower priors, or parameters that depend less on each other, also help.");
-    if (audit->disagreement > 0)
+    if (recheck->disagreement > 0)
         boed_warn(host, "modes",
                   "Independent searches for the posterior ended in different places. The best is "
                   "reported, but a better one may have been missed. Raise --particles or narrow "
@@ -148,26 +150,26 @@ static void hand_out(Population *population, const boed_data *data, boed_ensembl
 static boed_status draw(void *self, const boed_data *data, boed_ensemble *ensemble) {
     const Smc *smc = self;
     if (data->rows == 0) {
-        prior_spread(data, stream_for(data, FOR_PRIOR), data->particles, ensemble->latents);
-        prior_finish(data, ensemble);
+        latent_prior_spread(data, stream_for(data, FOR_PRIOR), data->particles, ensemble->latents);
+        latent_prior_finish(data, ensemble);
         return BOED_OK;
     }
-    Pool pool = {0};
+    Arena arena = {0};
     Population copy;
-    if (!population_init(&copy, &pool, smc->population.count, data->parameters))
-        return pool_finish(&pool, data->host, BOED_OK);
+    if (!population_init(&copy, &arena, smc->population.count, data->parameters))
+        return arena_finish(&arena, data->host, BOED_OK);
     population_copy(&copy, &smc->population);
-    Audit audit = smc->audit;
+    Recheck recheck = smc->recheck;
     boed_status status = BOED_OK;
-    if (audit_is_due(&audit))
-        status = audit_run(&audit, &copy, data, stream_for(data, FOR_AUDIT));
+    if (recheck_is_due(&recheck))
+        status = recheck_run(&recheck, &copy, data, stream_for(data, FOR_RECHECK));
     if (status == BOED_OK && population_is_weighted(&copy))
-        status = refresh(&copy, data, HANDED_OUT_MEMORY, stream_for(data, FOR_HANDING_OUT));
+        status = resample_move(&copy, data, HANDED_OUT_MEMORY, stream_for(data, FOR_HANDING_OUT));
     if (status == BOED_OK) {
-        warn(data->host, &copy, &audit);
+        warn(data->host, &copy, &recheck);
         hand_out(&copy, data, ensemble);
     }
-    return pool_finish(&pool, data->host, status);
+    return arena_finish(&arena, data->host, status);
 }
 
 typedef struct {
@@ -183,8 +185,8 @@ static void list_parts(Smc *smc, Part parts[PARTS]) {
     Replicates *replicates = &smc->replicates;
     const size_t column = population->count * sizeof(double);
     parts[0] = (Part){&replicates->count, sizeof(size_t)};
-    parts[1] = (Part){&smc->audit, sizeof(Audit)};
-    parts[2] = (Part){&population->standing, sizeof(Standing)};
+    parts[1] = (Part){&smc->recheck, sizeof(Recheck)};
+    parts[2] = (Part){&population->state, sizeof(PopulationState)};
     parts[3] = (Part){population->latents, column * population->dimensions};
     parts[4] = (Part){population->settled, column};
     parts[5] = (Part){population->log_weights, column};
@@ -225,10 +227,10 @@ static boed_status restore(void *self, const boed_data *data, const void *bytes,
         return BOED_OK;
     boed_status status = allocate(smc, data);
     if (status == BOED_OK &&
-        !(read_state(smc, bytes, count) && smc->population.standing.settled_rows == data->rows))
+        !(read_state(smc, bytes, count) && smc->population.state.settled_rows == data->rows))
         status = boed_fail(data->host, "the saved state does not fit this study and its data");
     if (status != BOED_OK) {
-        pool_clear(&smc->pool);
+        arena_clear(&smc->arena);
         *smc = (Smc){0};
     }
     return status;

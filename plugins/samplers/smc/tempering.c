@@ -1,7 +1,7 @@
 #include "tempering.h"
 
-#include "refresh.h"
-#include "samplers/prior.h"
+#include "resample_move.h"
+#include "samplers/latent_prior.h"
 
 #include <float.h>
 #include <math.h>
@@ -19,7 +19,7 @@ bool can_temper(const Population *population) {
 }
 
 static double choose_step(const Population *population) {
-    const double rest = 1 - population->standing.temperature;
+    const double rest = 1 - population->state.temperature;
     /* Failed runs cost their particles at any step, however short. */
     const double goal = fmin(STAGE, 0.7 * population_effective(population, DBL_MIN));
     if (population_effective(population, rest) >= LAST_STAGE * goal)
@@ -37,20 +37,20 @@ static double choose_step(const Population *population) {
 
 /* Returns whether the temperature reached 1. */
 static bool heat(Population *population, size_t stage) {
-    Standing *standing = &population->standing;
+    PopulationState *state = &population->state;
     double step = choose_step(population);
     for (size_t i = 0; i < population->count; i++)
         population->log_weights[i] += step * population->fresh[i];
     /* Data far outside the prior would take a stage for each standard deviation of the way. Go
      * ahead of the weights instead, and leave the moves to catch up and to find the evidence. */
-    if (stage >= PATIENT_STAGES + population->dimensions && step < 0.1 * standing->temperature &&
-        step < 1 - standing->temperature) {
-        step = standing->temperature;
-        standing->evidence.variance = INFINITY;
+    if (stage >= PATIENT_STAGES + population->dimensions && step < 0.1 * state->temperature &&
+        step < 1 - state->temperature) {
+        step = state->temperature;
+        state->evidence.variance = INFINITY;
     }
-    if (step >= 1 - standing->temperature)
+    if (step >= 1 - state->temperature)
         return true;
-    standing->temperature += step;
+    state->temperature += step;
     return false;
 }
 
@@ -59,22 +59,22 @@ static void settle(Population *population, size_t rows) {
         population->settled[i] += population->fresh[i];
         population->fresh[i] = 0;
     }
-    population->standing.settled_rows = rows;
-    population->standing.temperature = 0;
+    population->state.settled_rows = rows;
+    population->state.temperature = 0;
 }
 
 boed_status temper(Population *population, const boed_data *data, boed_stream stream, bool *moved) {
     size_t stage = 0;
     for (; !heat(population, stage); stage++) {
         const boed_status status =
-            refresh(population, data, CARRIED_MEMORY, boed_substream(stream, stage));
+            resample_move(population, data, CARRIED_MEMORY, boed_substream(stream, stage));
         if (status != BOED_OK)
             return status;
-        data->host->progress(data->host, pow(population->standing.temperature, 0.25));
+        data->host->progress(data->host, pow(population->state.temperature, 0.25));
     }
     settle(population, data->rows);
     *moved = stage > 0 || population_effective(population, 0) < CARRIED;
-    return *moved ? refresh(population, data, CARRIED_MEMORY, boed_substream(stream, stage))
+    return *moved ? resample_move(population, data, CARRIED_MEMORY, boed_substream(stream, stage))
                   : BOED_OK;
 }
 
@@ -83,8 +83,9 @@ boed_status temper_from_prior(Population *population, const boed_data *data, boe
     *found = false;
     for (size_t batch = 1; batch <= PRIOR_BATCHES && !*found; batch++) {
         population_reset(population);
-        population->standing.evidence.value = -log((double)batch);
-        prior_spread(data, boed_substream(stream, batch), population->count, population->latents);
+        population->state.evidence.value = -log((double)batch);
+        latent_prior_spread(data, boed_substream(stream, batch), population->count,
+                            population->latents);
         const boed_status status = data->log_likelihood(data, 0, data->rows, population->latents,
                                                         population->count, NULL, population->fresh);
         if (status != BOED_OK)

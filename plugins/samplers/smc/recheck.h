@@ -1,0 +1,35 @@
+/* Guards against the trap of taking rows one by one: early rows can empty a region that later rows
+ * favour, and no move finds it again. Rows then keep fitting worse than the particles expect. That
+ * surprise is added up, and when it is too large the posterior is sought again from the prior. */
+#ifndef BOED_SAMPLERS_RECHECK_H
+#define BOED_SAMPLERS_RECHECK_H
+
+#include "population.h"
+
+#include <boed/sampler.h>
+
+/* It is saved as bytes, and has no padding. */
+typedef struct {
+    double surprise; /* In nats, since the last recheck. */
+    size_t rows;     /* At the last recheck. */
+    /* How far the second best evidence then fell short of the best, if that was beyond chance. */
+    double disagreement;
+} Recheck;
+
+/* The mean log density that the population expects to have once it has taken in the last row, for
+ * which these are its `predictions`. Scratch is twice the outputs. */
+double recheck_expect(const Population *population, const boed_data *data,
+                      const boed_prediction *predictions, boed_stream stream, double *scratch);
+
+/* Compares that with what it has, now that the row is in. */
+void recheck_record(Recheck *recheck, const Population *population, const boed_data *data,
+                    double expected);
+
+bool recheck_is_due(const Recheck *recheck);
+
+/* Tempers all the rows from the prior until two passes agree on the evidence, and merges them with
+ * `population`. If that has not settled all the rows, it is replaced. */
+boed_status recheck_run(Recheck *recheck, Population *population, const boed_data *data,
+                        boed_stream stream);
+
+#endif

@@ -1,0 +1,220 @@
+#include "resample_move.h"
+
+#include "moves.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    KEPT_SWEEPS = 4,    /* Of jumps in a round, for the evidence. */
+    FIRST_SWEEPS = 2,   /* Copies make a poor fit, so the first is soon renewed. */
+    SPARE_ROUNDS = 100, /* In which the population may still be on its way. */
+    SEPARATING_SWEEPS = 40,
+};
+static const double IDEAL_ACCEPTANCE = 0.4;
+
+typedef struct {
+    double key;
+    size_t particle;
+} Keyed;
+
+typedef struct {
+    Mover mover;
+    Population *population;
+    boed_stream stream;
+    double goal;
+
+    size_t sweeps;
+
+    /* The round's ratios for the evidence: of the particles as it began, and of its jumps. */
+    double *sampled, *proposed;
+    size_t proposed_count;
+
+    Keyed *sorted;
+    size_t *copies;
+} ResampleMove;
+
+static int compare_keys(const void *left, const void *right) {
+    const Keyed *a = left, *b = right;
+    if (a->key != b->key)
+        return a->key < b->key ? -1 : 1;
+    return a->particle < b->particle ? -1 : 1;
+}
+
+/* Lists in `copies` the particles that repeat an earlier one, and returns their number. */
+static size_t find_copies(ResampleMove *self) {
+    const Population *population = self->population;
+    for (size_t i = 0; i < population->count; i++)
+        self->sorted[i] = (Keyed){population->latents[i * population->dimensions], i};
+    qsort(self->sorted, population->count, sizeof(Keyed), compare_keys);
+    size_t count = 0;
+    for (size_t i = 1; i < population->count; i++)
+        if (self->sorted[i].key == self->sorted[i - 1].key)
+            self->copies[count++] = self->sorted[i].particle;
+    return count;
+}
+
+static bool has_mixed(const ResampleMove *self) {
+    return self->population->state.memory <= self->goal;
+}
+
+/* Favours the kind of move that has done most, but comes back to each. */
+static MoveKind choose_kind(PopulationState *state) {
+    MoveKind best = MOVE_JUMP;
+    for (MoveKind kind = 0; kind < MOVE_KINDS; kind++) {
+        state->waits[kind]++;
+        if ((state->gains[kind] + 0.005) * state->waits[kind] >
+            (state->gains[best] + 0.005) * state->waits[best])
+            best = kind;
+    }
+    return best;
+}
+
+static void keep_jumps(ResampleMove *self) {
+    const Mover *mover = &self->mover;
+    for (size_t i = 0; i < mover->count && self->proposed_count < KEPT_SWEEPS * mover->count; i++) {
+        const double ratio =
+            population_log_density(&mover->landings, i) - mover->moves[i].log_proposal;
+        /* Drop the same jumps whether or not the host cut their runs short. */
+        self->proposed[self->proposed_count++] =
+            ratio > mover->negligible_ratio ? ratio : -INFINITY;
+    }
+}
+
+static boed_status sweep(ResampleMove *self, MoveKind kind) {
+    PopulationState *state = &self->population->state;
+    const size_t count = self->population->count;
+    double *step = kind == MOVE_LOCAL ? &state->local_step : &state->difference_step;
+    double acceptance = 0;
+    const boed_status status =
+        mover_sweep(&self->mover, kind, *step, NULL, count,
+                    boed_substream(self->stream, ++self->sweeps), &acceptance);
+    if (status != BOED_OK)
+        return status;
+    if (kind == MOVE_JUMP)
+        keep_jumps(self);
+    else
+        *step = fmin(*step * exp(3 * (acceptance - IDEAL_ACCEPTANCE)), 1);
+
+    double memory = 0;
+    for (size_t i = 0; i < count; i++)
+        memory += self->mover.memories[i] / (double)count;
+    state->gains[kind] = memory > 0 ? 1 - memory / state->memory : 1;
+    state->waits[kind] = 0;
+    state->memory = memory;
+    return BOED_OK;
+}
+
+static void begin_round(ResampleMove *self) {
+    double least = INFINITY;
+    for (size_t i = 0; i < self->population->count; i++) {
+        self->sampled[i] =
+            population_log_density(self->population, i) - self->mover.log_proposals[i];
+        least = fmin(least, self->sampled[i]);
+    }
+    self->mover.negligible_ratio = least - 2;
+    self->proposed_count = 0;
+}
+
+static boed_status run_round(ResampleMove *self, bool *mixed) {
+    boed_status status = mover_fit(&self->mover);
+    if (status != BOED_OK)
+        return status;
+    begin_round(self);
+    const size_t length = self->sweeps == 0 ? FIRST_SWEEPS : 6 + self->population->dimensions;
+    *mixed = false;
+    for (size_t i = 0; i < length && status == BOED_OK && !*mixed; i++) {
+        const MoveKind favourite = choose_kind(&self->population->state);
+        status = sweep(self, i == 0 ? MOVE_JUMP : favourite);
+        *mixed = has_mixed(self);
+    }
+    return status;
+}
+
+/* The product of mean weights inherits every earlier error, so a fair bridge estimate replaces it.
+ */
+static void revise_evidence(ResampleMove *self) {
+    const Evidence bridge = evidence_by_bridge(self->proposed, self->proposed_count, self->sampled,
+                                               self->population->count);
+    Evidence *evidence = &self->population->state.evidence;
+    if (bridge.variance < fmax(evidence->variance, 0.1 * 0.1))
+        *evidence = bridge;
+}
+
+static double mean_log_density(const Population *population) {
+    double log_density, log_likelihood;
+    population_means(population, &log_density, &log_likelihood);
+    return log_density;
+}
+
+static void remember_places(ResampleMove *self, double memory) {
+    for (size_t i = 0; i < self->population->count; i++)
+        self->mover.memories[i] = memory;
+    self->population->state.memory = memory;
+}
+
+static boed_status mix(ResampleMove *self) {
+    Population *population = self->population;
+    /* A Gaussian's log density has variance d / 2. Allow five standard errors, and a little. */
+    const double steady = sqrt(0.5 * (double)population->dimensions) *
+                          (0.1 + 5 * sqrt(5 / (double)population->count));
+    const boed_host *host = self->mover.data->host;
+    const size_t patience = (size_t)host->number(host, "rounds");
+    bool mixed = false;
+    for (size_t round = 0, tries = 0; round < patience + SPARE_ROUNDS && tries < patience && !mixed;
+         round++) {
+        const double before = mean_log_density(population);
+        const boed_status status = run_round(self, &mixed);
+        if (status != BOED_OK)
+            return status;
+        if (fabs(mean_log_density(population) - before) < steady) {
+            revise_evidence(self);
+            tries++;
+        } else {
+            /* The particles were not yet where the density is, so this round does not count. */
+            remember_places(self, 1);
+            mixed = false;
+        }
+    }
+    return BOED_OK;
+}
+
+/* Moves the copies that are left by ever shorter steps. They alone move, which is not exact, but a
+ * step undoes at most a twentieth of what the weights did. */
+static boed_status separate(ResampleMove *self) {
+    boed_status status = BOED_OK;
+    double step = 0.3, acceptance;
+    for (size_t i = 0; i < SEPARATING_SWEEPS && status == BOED_OK; i++) {
+        const size_t count = find_copies(self);
+        if (count == 0)
+            break;
+        status = mover_sweep(&self->mover, MOVE_LOCAL, step, self->copies, count,
+                             boed_substream(self->stream, ++self->sweeps), &acceptance);
+        step *= 0.5;
+    }
+    return status;
+}
+
+boed_status resample_move(Population *population, const boed_data *data, double goal,
+                          boed_stream stream) {
+    const size_t count = population->count;
+    Arena arena = {0};
+    ResampleMove self = {.population = population,
+                         .stream = stream,
+                         .goal = goal,
+                         .sampled = arena_doubles(&arena, count),
+                         .proposed = arena_doubles(&arena, KEPT_SWEEPS * count),
+                         .sorted = arena_take(&arena, count, sizeof(Keyed)),
+                         .copies = arena_take(&arena, count, sizeof(size_t))};
+    boed_status status = BOED_OK;
+    if (mover_init(&self.mover, &arena, data, population)) {
+        double uniform;
+        data->host->uniform(stream, 0, &uniform, 1);
+        population_resample(population, uniform);
+        remember_places(&self, population->state.memory);
+        status = has_mixed(&self) ? mover_fit(&self.mover) : mix(&self);
+        if (status == BOED_OK && population->state.settled_rows == data->rows)
+            status = separate(&self);
+    }
+    return arena_finish(&arena, data->host, status);
+}

@@ -1,0 +1,15 @@
+/* Resamples a population, and moves it until it has mixed. */
+#ifndef BOED_SAMPLERS_RESAMPLE_MOVE_H
+#define BOED_SAMPLERS_RESAMPLE_MOVE_H
+
+#include "population.h"
+
+#include <boed/sampler.h>
+
+/* Moves until the state's `memory` is below `goal`, or the option `rounds` runs out. Even
+ * weights may need no moves. If the population has all of the rows in full, its particles end up
+ * distinct. The moves' runs also serve to estimate the evidence afresh. */
+boed_status resample_move(Population *population, const boed_data *data, double goal,
+                          boed_stream stream);
+
+#endif
