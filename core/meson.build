@@ -1,7 +1,14 @@
-core_include = include_directories('.')
+core_headers = declare_dependency(include_directories: '.')
 
+# Each may use those above it.
+subdir('base')
+subdir('expression')
+subdir('table')
+subdir('probability')
 subdir('study')
+subdir('store')
 subdir('runtime')
+subdir('evaluation')
 subdir('loop')
 subdir('check')
 subdir('report')

@@ -1,6 +1,6 @@
 #include "check/batch.h"
 
-#include "runtime/simulator.h"
+#include "base/number.h"
 
 #include <math.h>
 
@@ -147,15 +147,16 @@ Request *batch_request(const Batch *self) {
 
 bool batch_take_reply(Batch *self, const Request *request, const Reply *reply, GError **error) {
     if (reply->status != BOED_OK) {
-        return fault(error, reply->status, "%s", reply->message);
+        return fault(error, reply->status, "%s", reply->error);
     }
     reset(self);
     memcpy(self->outputs.values, reply_outputs(reply), self->outputs.count * sizeof(double));
     memcpy(self->derivatives.values, reply_derivatives(reply, request),
            self->derivatives.count * sizeof(double));
-    memcpy(self->lost, reply_lost(reply, request), self->count * sizeof(bool));
-    if (reply->explained < self->count) {
-        self->reasons[reply->explained] = g_utf8_make_valid(reply->message, -1);
+    for (size_t row = 0; row < self->count; row++) {
+        const char *message = reply_message(reply, request, row);
+        self->lost[row] = reply_outcomes(reply, request)[row].status == RUN_LOST;
+        self->reasons[row] = message ? g_utf8_make_valid(message, -1) : NULL;
     }
     return true;
 }

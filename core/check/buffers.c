@@ -1,7 +1,7 @@
 /* What a model does to the arrays that it is given. */
+#include "base/number.h"
 #include "check/models.h"
 #include "check/rig.h"
-#include "study/text.h"
 
 /* `before` holds the inputs as they were. */
 typedef bool (*Inspection)(const Rig *rig, const Batch *before, const Batch *after, GError **error);

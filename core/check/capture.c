@@ -1,6 +1,6 @@
 #include "check/capture.h"
 
-#include "study/fault.h"
+#include "base/fault.h"
 
 #include <fcntl.h>
 #include <sys/mman.h>

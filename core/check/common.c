@@ -1,8 +1,9 @@
 /* The checks of every kind of plugin. */
+#include "base/number.h"
+#include "base/text.h"
 #include "check/setting.h"
 #include "check/suites.h"
 #include "runtime/model.h"
-#include "study/text.h"
 
 #include <malloc.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "check/estimation.h"
 
-#include "loop/question.h"
+#include "loop/scoring/scoring.h"
 
 #include <math.h>
 
@@ -15,14 +15,14 @@ static const double ESTIMATE_SLACK = 0.06;
 bool estimation_ask(Bench *bench, double x, size_t particles, bool ranking, Score *score,
                     GError **error) {
     Campaign *campaign = bench->campaign;
-    Query query = {
+    ScoreRequest request = {
         .designs = &x, .noise = campaign->posterior->measurements->data.noise, .ranking = ranking};
-    if (!question_accept(bench->runtime, query.noise, &query.min_particles, error) ||
+    if (!scoring_accept(bench->runtime, request.noise, &request.min_particles, error) ||
         !campaign_learn(campaign, error)) {
         return false;
     }
-    query.particles = CLAMP(particles, query.min_particles, campaign->ensemble->count);
-    const bool done = question_ask(campaign, &query, score, error);
+    request.particles = CLAMP(particles, request.min_particles, campaign->ensemble->count);
+    const bool done = scoring_score(campaign, &request, score, error);
     score->design = NULL;
     return done;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "check/problem.h"
-#include "loop/score.h"
+#include "loop/scoring/score.h"
 
 typedef struct {
     Problem problem;

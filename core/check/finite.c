@@ -2,6 +2,7 @@
 #include "check/models.h"
 #include "check/rig.h"
 #include "check/setting.h"
+#include "probability/prediction.h"
 
 #include <math.h>
 

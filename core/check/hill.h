@@ -2,7 +2,7 @@
 #pragma once
 
 #include "check/exam.h"
-#include "loop/domain.h"
+#include "loop/search/domain.h"
 #include "runtime/instance.h"
 
 enum { MOST_DIMENSIONS = 3 };

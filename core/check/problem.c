@@ -20,15 +20,17 @@ bool bench_open(Bench *self, Exam *exam, const Problem *problem, size_t replicat
     const Plugin *plugins[KIND_LAST + 1] = {0};
     plugins[exam->plugin->kind] = exam->plugin;
     self->runtime = runtime_new_with(exam->registry, study, threads, plugins, error);
-    Dataset *data = !self->runtime  ? NULL
-                    : problem->data ? dataset_parse(study, problem->data, "the test data", error)
-                                    : dataset_new(study);
-    self->campaign = data ? campaign_new(self->runtime, data, NULL, error) : NULL;
+    self->predictor = self->runtime ? predictor_new(self->runtime, error) : NULL;
+    Dataset *data = !self->predictor ? NULL
+                    : problem->data  ? dataset_parse(study, problem->data, "the test data", error)
+                                     : dataset_new(study);
+    self->campaign = data ? campaign_new(self->predictor, data, NULL, error) : NULL;
     return self->campaign != NULL;
 }
 
 void bench_clear(Bench *self) {
     campaign_free(self->campaign);
+    predictor_free(self->predictor);
     runtime_free(self->runtime);
     *self = (Bench){0};
 }

@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     Runtime *runtime;
+    Predictor *predictor;
     Campaign *campaign;
 } Bench;
 

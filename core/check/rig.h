@@ -3,7 +3,7 @@
 
 #include "check/batch.h"
 #include "check/exam.h"
-#include "loop/domain.h"
+#include "loop/search/domain.h"
 #include "runtime/model.h"
 
 typedef struct {

@@ -1,9 +1,9 @@
 /* That a model's outputs depend on its input and on nothing else. Results must agree to the last
  * digit, since boed splits runs into batches by the clock and promises the same numbers anyway. */
+#include "base/number.h"
 #include "check/models.h"
 #include "check/rig.h"
 #include "runtime/pool.h"
-#include "study/text.h"
 
 #include <math.h>
 #include <stdatomic.h>

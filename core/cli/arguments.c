@@ -1,18 +1,15 @@
 #include "cli/arguments.h"
 
-#include "cli/console.h"
+#include "cli/print/console.h"
 
+#define KIND_ROW(KIND, kind, required, fallback, help) [FLAG_##KIND] = {"--" #kind, "NAME", help},
 static const struct {
     const char *name, *value, *help;
 } FLAGS[FLAG_COUNT] = {
-    [FLAG_MODEL] = {"--model", "NAME", "The model, by name or path; with no STUDY, its example"},
-    [FLAG_ESTIMATOR] = {"--estimator", "NAME", "What bounds the gain (default: auto)"},
-    [FLAG_SAMPLER] = {"--sampler", "NAME", "What finds the posterior (default: smc)"},
-    [FLAG_OPTIMIZER] = {"--optimizer", "NAME", "What searches the designs (default: multistart)"},
-    [FLAG_EXECUTOR] = {"--executor", "NAME", "Where the model runs (default: threads)"},
     [FLAG_SET] = {"--set", "SECTION.KEY=VALUE", "Change or add one line of the study; repeatable"},
     [FLAG_DATA] = {"--data", "FILE", "The measurements (default: the study's name with .csv)"},
-    [FLAG_PARTICLES] = {"--particles", "N", "The ensemble's size (default: 1024)"},
+    [FLAG_PARTICLES] = {"--particles", "N",
+                        "Parameter sets that stand for what is known (default: 1024)"},
     [FLAG_BUDGET] = {"--budget", "N", "The most model runs to spend on choosing one experiment"},
     [FLAG_TARGET] = {"--target", "NAME[,NAME...]", "Learn about these parameters only"},
     [FLAG_SEED] = {"--seed", "N", "Decides every random number (default: 0)"},
@@ -37,7 +34,7 @@ static const struct {
     [FLAG_ONLY] = {"--only", "CHECK", NULL},
     [FLAG_TIMEOUT] = {"--timeout", "SECONDS", NULL},
     [FLAG_LANGUAGE] = {"--language", "NAME", NULL},
-};
+    PLUGIN_KINDS(KIND_ROW)};
 
 const char *flag_name(Flag flag) {
     return FLAGS[flag].name;

@@ -1,15 +1,14 @@
 /* The command line: its flags, its commands and their help. */
 #pragma once
 
-#include "study/fault.h"
+#include "base/fault.h"
+#include "base/kinds.h"
 
-/* In the order that help lists them. The first five are in the order of boed_kind. */
+#define KIND_FLAG(KIND, ...) FLAG_##KIND,
+
+/* In the order that help lists them. The first are in the order of boed_kind. */
 typedef enum {
-    FLAG_MODEL,
-    FLAG_ESTIMATOR,
-    FLAG_SAMPLER,
-    FLAG_OPTIMIZER,
-    FLAG_EXECUTOR,
+    PLUGIN_KINDS(KIND_FLAG) // One flag for each kind.
     FLAG_SET,
     FLAG_DATA,
     FLAG_PARTICLES,

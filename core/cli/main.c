@@ -1,9 +1,10 @@
 #include "check/isolation.h"
-#include "cli/commands.h"
-#include "cli/console.h"
-#include "cli/guard.h"
-#include "cli/meter.h"
+#include "cli/commands/commands.h"
+#include "cli/print/console.h"
+#include "cli/print/progress_line.h"
+#include "cli/signals.h"
 #include "runtime/worker.h"
+#include "runtime/worker_main.h"
 
 enum { EXIT_INTERRUPTED = 130 };
 
@@ -50,10 +51,10 @@ static int run(char **words) {
     bool done = arguments_parse(&arguments, words, COMMANDS, &error);
     console_open(arguments_value(&arguments, FLAG_QUIET));
     if (!console_is_quiet()) {
-        meter_start();
+        progress_line_start();
     }
     done = done && obey(&arguments, &error);
-    meter_stop();
+    progress_line_stop();
     done = console_close(error ? NULL : &error) && done;
     if (error) {
         print_error(error->message);
@@ -66,13 +67,13 @@ int main(int count, char **words) {
         return plugin_probe(words[2]);
     }
     if (count == 2 && g_str_equal(words[1], WORKER_COMMAND)) {
-        return worker_serve();
+        return worker_main();
     }
     if (count == 2 && g_str_equal(words[1], ISOLATION_COMMAND)) {
         return isolation_serve();
     }
-    guard_install();
+    signals_install();
     const int code = run(words + (count > 0));
-    guard_release();
+    signals_release();
     return code;
 }

@@ -1,28 +1,12 @@
 cli_sources = files(
-  'archive.c',
   'arguments.c',
-  'check.c',
-  'console.c',
-  'curve.c',
-  'eig.c',
-  'guard.c',
-  'joint.c',
-  'json.c',
-  'layout.c',
   'main.c',
-  'meter.c',
-  'misnamed.c',
-  'new.c',
-  'next.c',
-  'observe.c',
-  'plugins.c',
-  'posterior.c',
-  'report.c',
-  'run.c',
+  'saved_run.c',
   'scaffold.c',
-  'suggest.c',
-  'summary.c',
-  'verdicts.c',
+  'signals.c',
+  'study_path.c',
   'workspace.c',
 )
+subdir('commands')
+subdir('print')
 cli_dependencies = [check, report, jansson]

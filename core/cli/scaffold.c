@@ -1,7 +1,7 @@
 #include "cli/scaffold.h"
 
+#include "base/file.h"
 #include "runtime/folders.h"
-#include "study/text.h"
 #include "templates.h"
 
 #include <errno.h>

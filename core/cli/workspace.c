@@ -1,7 +1,7 @@
 #include "cli/workspace.h"
 
-#include "cli/console.h"
-#include "cli/misnamed.h"
+#include "cli/print/console.h"
+#include "cli/study_path.h"
 #include "runtime/pool.h"
 
 #include <errno.h>
@@ -11,6 +11,7 @@ enum { MOST_THREADS = 1024 };
 
 void workspace_clear(Workspace *self) {
     campaign_free(self->campaign);
+    predictor_free(self->predictor);
     runtime_free(self->runtime);
     registry_free(self->registry);
     g_free(self->data_path);
@@ -211,13 +212,14 @@ bool workspace_run(const Arguments *arguments, bool with_data, WorkspaceAction a
             ? workspace_read_study(&self, arguments, arguments_operand(arguments, 0), error)
             : NULL;
     self.runtime = study ? runtime_new(self.registry, study, threads, error) : NULL;
-    if (!self.runtime || self.runtime->served) {
-        return self.runtime != NULL;
+    self.predictor = self.runtime ? predictor_new(self.runtime, error) : NULL;
+    if (!self.predictor || predictor_served(self.predictor)) {
+        return self.predictor != NULL;
     }
     Dataset *data = with_data ? read_data(&self, study, error) : dataset_new(study);
     const bool cached = with_data && self.study_path && !arguments_value(arguments, FLAG_NO_CACHE);
     g_autofree char *cache = cached ? workspace_sibling(&self, ".boed") : NULL;
-    self.campaign = data ? campaign_new(self.runtime, data, cache, error) : NULL;
+    self.campaign = data ? campaign_new(self.predictor, data, cache, error) : NULL;
     return self.campaign && action(&self, error);
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     char *data_path;        /* It need not exist. NULL for an example with no --data. */
     Registry *registry;
     Runtime *runtime;
+    Predictor *predictor;
     Campaign *campaign;
 } Workspace;
 

@@ -2,18 +2,38 @@
 
 #include "loop/diagnosis.h"
 #include "loop/memory.h"
+#include "runtime/fingerprint.h"
 
-Campaign *campaign_new(Runtime *runtime, Dataset *data, const char *cache_folder, GError **error) {
+/* Entries hold particles and model runs, never scores, so how designs are chosen cannot matter. */
+static Cache *open_cache(const char *folder, const Runtime *runtime) {
+    if (!folder) {
+        return NULL;
+    }
+    const Study *study = runtime->study;
+    g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
+    const uint64_t settings[] = {study->seed, study->particles};
+    g_checksum_update(sum, (const guchar *)settings, sizeof settings);
+    if (!fingerprint_add_model(sum, runtime->model->first) ||
+        !fingerprint_add_files(sum, runtime->instances[BOED_KIND_SAMPLER])) {
+        return NULL;
+    }
+    return cache_new(folder, g_checksum_get_string(sum));
+}
+
+Campaign *campaign_new(Predictor *predictor, Dataset *data, const char *cache_folder,
+                       GError **error) {
+    Runtime *runtime = predictor_runtime(predictor);
     g_autoptr(Campaign) self = g_new(Campaign, 1);
-    *self = (Campaign){.runtime = runtime,
+    *self = (Campaign){.predictor = predictor,
+                       .runtime = runtime,
                        .study = runtime->study,
                        .data = data ? data : dataset_new(runtime->study),
-                       .cache = cache_new(cache_folder, runtime),
+                       .cache = open_cache(cache_folder, runtime),
                        .warnings = warnings_new()};
     if (!memory_check(self->study, error)) {
         return NULL;
     }
-    self->posterior = posterior_new(runtime, self->cache, error);
+    self->posterior = posterior_new(predictor, self->cache, error);
     if (!self->posterior) {
         return NULL;
     }
@@ -24,10 +44,10 @@ Campaign *campaign_new(Runtime *runtime, Dataset *data, const char *cache_folder
 }
 
 static void forget_ensemble(Campaign *self) {
-    if (self->forecasts) {
-        forecasts_save(self->forecasts, self->cache);
+    if (self->predictions) {
+        predictions_save(self->predictions, self->cache);
     }
-    g_clear_pointer(&self->forecasts, forecasts_free);
+    g_clear_pointer(&self->predictions, predictions_free);
     g_clear_pointer(&self->ensemble, ensemble_free);
 }
 
@@ -37,7 +57,7 @@ void campaign_free(Campaign *self) {
         posterior_free(self->posterior);
         cache_free(self->cache);
         dataset_free(self->data);
-        tally_clear(&self->charged);
+        tally_clear(&self->budget.charged);
         warnings_free(self->warnings);
         g_free(self);
     }
@@ -49,8 +69,9 @@ bool campaign_learn(Campaign *self, GError **error) {
     }
     self->ensemble = posterior_draw(self->posterior, error);
     if (self->ensemble) {
-        self->forecasts = forecasts_new(self->runtime, self->ensemble, &self->charged);
-        forecasts_load(self->forecasts, self->cache);
+        self->predictions = predictions_new(self->predictor, &self->budget, self->ensemble->latents,
+                                            self->ensemble->values, self->ensemble->count);
+        predictions_load(self->predictions, self->cache);
     }
     return self->ensemble != NULL;
 }
@@ -74,27 +95,24 @@ double campaign_log_evidence(const Campaign *self) {
 Warnings *campaign_warnings(const Campaign *self) {
     const Runtime *runtime = self->runtime;
     Warnings *all = warnings_new();
-    g_auto(Tally) tally = {0};
+    g_auto(Tally) tally =
+        tally_sum(self->ensemble ? &self->ensemble->tally : NULL, &self->budget.charged);
     if (self->ensemble) {
         diagnose_posterior(self->study, self->posterior->measurements, self->ensemble, all);
         warnings_merge(all, self->ensemble->warnings, "");
-        tally_add(&tally, &self->ensemble->tally);
     }
-    tally_add(&tally, &self->charged);
     tally_warn(&tally, all);
     warnings_merge(all, self->warnings, "");
-    const Instance *const speakers[] = {runtime->model->first, runtime->estimator,
-                                        runtime->optimizer, runtime->executor};
-    for (size_t i = 0; i < G_N_ELEMENTS(speakers); i++) {
-        warnings_merge(all, speakers[i]->warnings, "");
+    for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
+        warnings_merge(all, runtime->instances[kind]->warnings, "");
     }
     return all;
 }
 
 RunCounts campaign_run_counts(const Campaign *self) {
-    const Tally *total = &self->runtime->simulator->total;
+    const Tally *total = predictor_total(self->predictor);
     return (RunCounts){.model = total->runs,
-                       .update = self->posterior->runs,
+                       .update = predictor_runs_for(self->predictor, PURPOSE_POSTERIOR),
                        .failed = total->failed,
-                       .reused = self->forecasts ? self->forecasts->reused : 0};
+                       .reused = self->predictions ? self->predictions->reused : 0};
 }

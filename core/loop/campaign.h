@@ -1,25 +1,27 @@
 /* A study in progress: its data, what they say, and what it has cost. Commands start here. */
 #pragma once
 
-#include "loop/forecasts.h"
-#include "loop/posterior.h"
+#include "evaluation/predictions.h"
+#include "loop/posterior/posterior.h"
 
 typedef struct {
-    Runtime *runtime; /* Borrowed. */
+    Predictor *predictor; /* Borrowed, as are the next two. */
+    Runtime *runtime;
     Study *study;
     Dataset *data;
     Cache *cache;
     Posterior *posterior;
     /* Both are NULL until campaign_learn, and again once a row is added. */
     Ensemble *ensemble;
-    Forecasts *forecasts;
-    Tally charged;      /* The runs behind every score so far. */
+    Predictions *predictions;
+    Budget budget;      /* Charged with the runs behind every score so far. */
     Warnings *warnings; /* About those scores, and about earlier ensembles. */
 } Campaign;
 
 /* Takes `data`, even on failure; NULL means none yet. With a NULL `cache_folder` nothing is kept.
  */
-Campaign *campaign_new(Runtime *runtime, Dataset *data, const char *cache_folder, GError **error);
+Campaign *campaign_new(Predictor *predictor, Dataset *data, const char *cache_folder,
+                       GError **error);
 /* Also stores its model runs in the cache. */
 void campaign_free(Campaign *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Campaign, campaign_free)

@@ -1,6 +1,6 @@
 #include "loop/diagnosis.h"
 
-#include "study/text.h"
+#include "base/number.h"
 
 #include <math.h>
 
@@ -118,9 +118,10 @@ void diagnose_score(const Runtime *runtime, const Score *score, Warnings *warnin
     g_autofree char *design = g_string_free(text, FALSE);
     const char *usual = kind_default(BOED_KIND_ESTIMATOR);
     const char *more = score->particles < study->particles ? "--budget" : "--particles";
-    g_autofree char *advice = g_str_equal(runtime->estimator->plugin->common.name, usual)
-                                  ? g_strdup_printf("Raise %s", more)
-                                  : g_strdup_printf("Try --estimator %s, or raise %s", usual, more);
+    g_autofree char *advice =
+        g_str_equal(runtime->instances[BOED_KIND_ESTIMATOR]->plugin->common.name, usual)
+            ? g_strdup_printf("Raise %s", more)
+            : g_strdup_printf("Try --estimator %s, or raise %s", usual, more);
     const double wide = fmax(WIDE, WIDE_SHARE * score->eig);
     const double error = fmax(score->lower_se, score->upper_se);
 

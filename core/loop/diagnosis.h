@@ -1,9 +1,9 @@
 /* Reasons not to trust a posterior or a score, whichever plugin made it. */
 #pragma once
 
-#include "loop/ensemble.h"
-#include "loop/measurements.h"
-#include "loop/score.h"
+#include "loop/posterior/ensemble.h"
+#include "loop/posterior/measurements.h"
+#include "loop/scoring/score.h"
 
 void diagnose_posterior(const Study *study, const Measurements *measurements,
                         const Ensemble *ensemble, Warnings *warnings);

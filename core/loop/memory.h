@@ -1,3 +1,4 @@
+/* Whether a study fits in memory. */
 #pragma once
 
 #include "study/study.h"

@@ -1,27 +1,15 @@
+loop_sources = files(
+  'campaign.c',
+  'diagnosis.c',
+  'memory.c',
+)
+subdir('overview')
+subdir('posterior')
+subdir('rehearsal')
+subdir('scoring')
+subdir('search')
+loop_dependencies = [evaluation]
 loop = declare_dependency(
-  link_with: static_library(
-    'loop',
-    files(
-      'cache.c',
-      'campaign.c',
-      'choice.c',
-      'diagnosis.c',
-      'domain.c',
-      'ensemble.c',
-      'forecasts.c',
-      'likelihood.c',
-      'measurements.c',
-      'memory.c',
-      'posterior.c',
-      'question.c',
-      'replay.c',
-      'residuals.c',
-      'score.c',
-      'search.c',
-      'simulation.c',
-      'trial.c',
-    ),
-    dependencies: runtime,
-  ),
-  dependencies: runtime,
+  link_with: static_library('loop', loop_sources, dependencies: loop_dependencies),
+  dependencies: loop_dependencies,
 )

@@ -1,6 +1,6 @@
 #include "report/density.h"
 
-#include "study/special.h"
+#include "base/special.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* One parameter's distribution, as a curve along an axis. */
 #pragma once
 
-#include "loop/ensemble.h"
+#include "loop/posterior/ensemble.h"
 #include "report/plot/marks.h"
 
 /* An axis for all but the farthest of a parameter's particles; and for its prior too, if asked. */

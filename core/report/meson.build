@@ -1,28 +1,12 @@
+report_sources = files(
+  'density.c',
+  'report.c',
+  'rounding.c',
+)
+subdir('plot')
+subdir('sections')
+report_dependencies = [loop]
 report = declare_dependency(
-  link_with: static_library(
-    'report',
-    files(
-      'density.c',
-      'fit.c',
-      'landscape.c',
-      'plot/axis.c',
-      'plot/chart.c',
-      'plot/marks.c',
-      'plot/markup.c',
-      'plot/relief.c',
-      'plot/ticks.c',
-      'quadtree.c',
-      'report.c',
-      'rounding.c',
-      'sections/data.c',
-      'sections/gain.c',
-      'sections/information.c',
-      'sections/opening.c',
-      'sections/origin.c',
-      'sections/parameters.c',
-      'sections/style.c',
-    ),
-    dependencies: loop,
-  ),
-  dependencies: loop,
+  link_with: static_library('report', report_sources, dependencies: report_dependencies),
+  dependencies: report_dependencies,
 )

@@ -1,38 +1,6 @@
 #include "report/report.h"
 
-#include "loop/choice.h"
-#include "report/sections/sections.h"
-
-Report *report_new(Campaign *campaign, GError **error) {
-    g_autoptr(GArray) survey = g_array_new(FALSE, FALSE, sizeof(double));
-    g_autoptr(Report) self = g_new0(Report, 1);
-    self->campaign = campaign;
-    self->batch = choice_suggest(campaign, (SearchLog){.survey = survey}, error);
-    if (!self->batch) {
-        return NULL;
-    }
-    /* Taken now, since an estimator may complain of the pictures' few particles. */
-    self->warnings = campaign_warnings(campaign);
-    self->choice_runs = campaign->charged.runs;
-    self->landscape =
-        landscape_new(campaign, g_array_index(self->batch, Score, 0).design, survey, error);
-    self->fit = self->landscape ? fit_new(self->landscape, error) : NULL;
-    self->picture_runs = campaign->charged.runs - self->choice_runs;
-    tally_warn(&campaign->charged, self->warnings);
-    return self->fit ? g_steal_pointer(&self) : NULL;
-}
-
-void report_free(Report *self) {
-    if (self) {
-        fit_free(self->fit);
-        landscape_free(self->landscape);
-        g_clear_pointer(&self->batch, g_array_unref);
-        warnings_free(self->warnings);
-        g_free(self);
-    }
-}
-
-char *report_page(const Report *self, const Context *context) {
+char *report_page(const Overview *self, const Context *context) {
     static const struct {
         const char *id;
         Section *write;

@@ -1,6 +1,6 @@
 #include "report/rounding.h"
 
-#include "study/text.h"
+#include "base/number.h"
 
 #include <math.h>
 

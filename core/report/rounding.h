@@ -1,8 +1,8 @@
 /* Numbers for people: no more digits than are known. */
 #pragma once
 
-#include "loop/ensemble.h"
-#include "loop/score.h"
+#include "loop/posterior/ensemble.h"
+#include "loop/scoring/score.h"
 
 typedef struct {
     char text[64];

@@ -1,7 +1,7 @@
 /* Further copies of this program, each joined to it by a socket. */
 #pragma once
 
-#include "study/fault.h"
+#include "base/fault.h"
 
 /* A child finds its end of the socket here. Its standard output is the parent's standard error. */
 enum { CHILD_SOCKET = 3 };

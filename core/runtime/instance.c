@@ -1,11 +1,10 @@
 #include "runtime/instance.h"
 
+#include "base/special.h"
 #include "runtime/interrupt.h"
-#include "runtime/language.h"
 #include "runtime/pool.h"
 #include "runtime/progress.h"
 #include "runtime/random.h"
-#include "study/special.h"
 
 #include <math.h>
 
@@ -51,6 +50,28 @@ static bool host_cancelled(const boed_host *host) {
 static void host_watch(const boed_host *host, const char *path) {
     g_ptr_array_add(instance_of(host)->watched, g_strdup(path));
 }
+
+static boed_status compile(const boed_host *host, const char *key, const char *text,
+                           const char *const *names, double *values, size_t count,
+                           boed_expression **expression) {
+    Instance *instance = instance_of(host);
+    GError *error = NULL;
+    *expression = expression_new(text, names, values, count, instance_place(instance, key), &error);
+    return instance_relay(instance, error);
+}
+
+static void write_hint(const char *word, const char *const *names, size_t count, char *hint,
+                       size_t hint_size) {
+    g_autofree char *text = name_hint(word, names, count);
+    g_strlcpy(hint, text, hint_size);
+}
+
+static const boed_expressions LANGUAGE = {.size = sizeof(boed_expressions),
+                                          .compile = compile,
+                                          .evaluate = expression_evaluate,
+                                          .uses = expression_uses,
+                                          .release = expression_free,
+                                          .hint = write_hint};
 
 static const void *host_extension(const boed_host *host, const char *name) {
     (void)host;

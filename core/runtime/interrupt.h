@@ -1,7 +1,7 @@
 /* Whether the user has asked the process to stop. */
 #pragma once
 
-#include "study/fault.h"
+#include "base/fault.h"
 
 /* Safe in a signal handler. */
 void interrupt_request(void);

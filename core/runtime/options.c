@@ -1,7 +1,7 @@
 #include "runtime/options.h"
 
-#include "study/expression.h"
-#include "study/text.h"
+#include "base/number.h"
+#include "expression/expression.h"
 
 #include <math.h>
 

@@ -9,24 +9,12 @@
 
 enum { PROBE_SECONDS = 20 };
 
+#define KIND_ROW(KIND, kind, required, ...)                                                        \
+    [BOED_KIND_##KIND] = {sizeof(boed_##kind), offsetof(Plugin, kind.required), #required},
 static const struct {
-    const char *name, *fallback;
-    size_t table_size;
-} KINDS[] = {
-    [BOED_KIND_MODEL] = {"model", NULL, sizeof(boed_model)},
-    [BOED_KIND_ESTIMATOR] = {"estimator", "auto", sizeof(boed_estimator)},
-    [BOED_KIND_SAMPLER] = {"sampler", "smc", sizeof(boed_sampler)},
-    [BOED_KIND_OPTIMIZER] = {"optimizer", "multistart", sizeof(boed_optimizer)},
-    [BOED_KIND_EXECUTOR] = {"executor", "threads", sizeof(boed_executor)},
-};
-
-const char *kind_name(boed_kind kind) {
-    return KINDS[kind].name;
-}
-
-const char *kind_default(boed_kind kind) {
-    return KINDS[kind].fallback;
-}
+    size_t table_size, required_offset;
+    const char *required_name;
+} KINDS[] = {PLUGIN_KINDS(KIND_ROW)};
 
 bool plugin_name_is_plain(const char *name) {
     return g_ascii_isalpha(name[0]) && strlen(name) <= LONGEST_PLUGIN_NAME &&
@@ -40,22 +28,12 @@ static const char *missing_member(const Plugin *self) {
     if (!self->common.summary) {
         return "summary";
     }
-    switch (self->kind) {
-    case BOED_KIND_MODEL:
-        return self->model.evaluate ? NULL : "evaluate";
-    case BOED_KIND_ESTIMATOR:
-        return self->estimator.estimate ? NULL : "estimate";
-    case BOED_KIND_SAMPLER:
-        if (!self->sampler.save != !self->sampler.restore) {
-            return self->sampler.save ? "restore" : "save";
-        }
-        return self->sampler.draw ? NULL : "draw";
-    case BOED_KIND_OPTIMIZER:
-        return self->optimizer.optimize ? NULL : "optimize";
-    case BOED_KIND_EXECUTOR:
-        return self->executor.execute ? NULL : "execute";
+    if (self->kind == BOED_KIND_SAMPLER && !self->sampler.save != !self->sampler.restore) {
+        return self->sampler.save ? "restore" : "save";
     }
-    return NULL;
+    void (*required)(void) = NULL;
+    memcpy(&required, (const char *)self + KINDS[self->kind].required_offset, sizeof required);
+    return required ? NULL : KINDS[self->kind].required_name;
 }
 
 static void copy_options(Plugin *self, size_t stride) {

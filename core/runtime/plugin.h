@@ -1,7 +1,8 @@
 /* One loaded shared object. */
 #pragma once
 
-#include "study/fault.h"
+#include "base/fault.h"
+#include "base/kinds.h"
 
 #include <boed/estimator.h>
 #include <boed/executor.h>
@@ -9,16 +10,11 @@
 #include <boed/optimizer.h>
 #include <boed/sampler.h>
 
-enum { KIND_FIRST = BOED_KIND_MODEL, KIND_LAST = BOED_KIND_EXECUTOR };
-
-/* "model", and so on: also the kind's section in a study, and its flag. */
-const char *kind_name(boed_kind kind);
-/* The plugin used when a study names none; NULL for models. */
-const char *kind_default(boed_kind kind);
-
 typedef struct {
     BOED_COMMON_MEMBERS
 } CommonTable;
+
+#define KIND_TABLE(KIND, kind, ...) boed_##kind kind;
 
 typedef struct {
     boed_kind kind;
@@ -26,11 +22,7 @@ typedef struct {
     /* A copy at this version's size, so members that the plugin never knew of are zero. */
     union {
         CommonTable common;
-        boed_model model;
-        boed_estimator estimator;
-        boed_sampler sampler;
-        boed_optimizer optimizer;
-        boed_executor executor;
+        PLUGIN_KINDS(KIND_TABLE)
     };
     boed_option *options; /* Likewise. */
     size_t option_count;

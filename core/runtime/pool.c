@@ -88,7 +88,7 @@ static void *help(void *number) {
 }
 
 /* If the system refuses a thread, the loop makes do with fewer. */
-static void hire(size_t helpers) {
+static void start_helpers(size_t helpers) {
     pthread_t thread;
     while (pool.helpers < helpers &&
            pthread_create(&thread, NULL, help, GSIZE_TO_POINTER(pool.helpers + 1)) == 0) {
@@ -124,7 +124,7 @@ void pool_loop(size_t count, size_t workers, LoopBody body, void *context) {
         work(&loop, 0);
         return;
     }
-    hire(loop.workers - 1);
+    start_helpers(loop.workers - 1);
     post(&loop);
     work(&loop, 0);
     wait_for_helpers();

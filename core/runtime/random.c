@@ -1,6 +1,6 @@
 #include "runtime/random.h"
 
-#include "study/special.h"
+#include "base/special.h"
 
 #include <Random123/philox.h>
 

@@ -5,10 +5,10 @@
 typedef struct {
     Document *options;
     Instance *instance;
-} Consultant;
+} AskedEstimator;
 
-static void consultant_free(void *pointer) {
-    Consultant *self = pointer;
+static void asked_free(void *pointer) {
+    AskedEstimator *self = pointer;
     instance_free(self->instance);
     document_free(self->options);
     g_free(self);
@@ -35,29 +35,12 @@ static bool create(Runtime *self, boed_kind kind, const Plugin *plugin, size_t t
     }
     if (kind == BOED_KIND_MODEL) {
         self->model = model_new(plugin, self->study, threads, error);
-        return self->model != NULL;
+        self->instances[kind] = self->model ? self->model->first : NULL;
+    } else {
+        self->instances[kind] =
+            instance_new(plugin, self->study, self->study->document, NULL, error);
     }
-    Instance **const slots[] = {[BOED_KIND_ESTIMATOR] = &self->estimator,
-                                [BOED_KIND_SAMPLER] = &self->sampler,
-                                [BOED_KIND_OPTIMIZER] = &self->optimizer,
-                                [BOED_KIND_EXECUTOR] = &self->executor};
-    *slots[kind] = instance_new(plugin, self->study, self->study->document, NULL, error);
-    return *slots[kind] != NULL;
-}
-
-static bool join_executor(Runtime *self, GError **error) {
-    Instance *executor = self->executor;
-    const boed_executor *table = &executor->plugin->executor;
-    boed_runner *runner = &self->model->runner;
-    runner->host = &executor->host;
-    if (table->serve &&
-        !instance_result(executor, table->serve(executor->state, runner, &self->served), error)) {
-        return false;
-    }
-    if (!self->served) {
-        self->simulator = simulator_new(self->study, self->model, executor);
-    }
-    return true;
+    return self->instances[kind] != NULL;
 }
 
 Runtime *runtime_new_with(Registry *registry, Study *study, size_t threads,
@@ -65,14 +48,15 @@ Runtime *runtime_new_with(Registry *registry, Study *study, size_t threads,
     g_autoptr(Runtime) self = g_new0(Runtime, 1);
     self->registry = registry;
     self->study = study;
-    self->consultants = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, consultant_free);
+    self->asked = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, asked_free);
     pool_set_threads(threads);
     for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
         if (!create(self, (boed_kind)kind, plugins[kind], threads, error)) {
             return NULL;
         }
     }
-    return join_executor(self, error) ? g_steal_pointer(&self) : NULL;
+    self->model->runner.host = &self->instances[BOED_KIND_EXECUTOR]->host;
+    return g_steal_pointer(&self);
 }
 
 Runtime *runtime_new(Registry *registry, Study *study, size_t threads, GError **error) {
@@ -84,41 +68,40 @@ void runtime_free(Runtime *self) {
     if (!self) {
         return;
     }
-    g_hash_table_unref(self->consultants);
-    simulator_free(self->simulator);
+    g_hash_table_unref(self->asked);
     model_free(self->model);
-    instance_free(self->estimator);
-    instance_free(self->sampler);
-    instance_free(self->optimizer);
-    instance_free(self->executor);
+    for (int kind = BOED_KIND_MODEL + 1; kind <= KIND_LAST; kind++) {
+        instance_free(self->instances[kind]);
+    }
     study_free(self->study);
     g_free(self);
 }
 
-static Instance *hire(Runtime *self, const char *name, const Document *options, GError **error) {
+static Instance *create_estimator(Runtime *self, const char *name, const Document *options,
+                                  GError **error) {
     const Plugin *plugin = registry_find(self->registry, BOED_KIND_ESTIMATOR, name,
                                          self->study->folder, options->name, error);
     return plugin ? instance_new(plugin, self->study, options, NULL, error) : NULL;
 }
 
-Instance *runtime_consult(Runtime *self, const char *name, const char *const *options,
-                          GError **error) {
+Instance *runtime_estimator(Runtime *self, const char *name, const char *const *options,
+                            GError **error) {
     g_autofree char *joined = options ? g_strjoinv("\n", (char **)options) : NULL;
     g_autofree char *key = g_strconcat(name, "\n", joined, NULL);
-    Consultant *consultant = g_hash_table_lookup(self->consultants, key);
-    if (consultant) {
-        return consultant->instance;
+    AskedEstimator *asked = g_hash_table_lookup(self->asked, key);
+    if (asked) {
+        return asked->instance;
     }
-    const char *place = instance_place(self->estimator, NULL);
+    const char *place = instance_place(self->instances[BOED_KIND_ESTIMATOR], NULL);
     g_autoptr(Document) document = document_parse("", place, NULL);
     for (; options && options[0] && options[1]; options += 2) {
         document_set(document, kind_name(BOED_KIND_ESTIMATOR), options[0], options[1], place);
     }
-    Instance *instance = hire(self, name, document, error);
+    Instance *instance = create_estimator(self, name, document, error);
     if (instance) {
-        consultant = g_new(Consultant, 1);
-        *consultant = (Consultant){g_steal_pointer(&document), instance};
-        g_hash_table_insert(self->consultants, g_steal_pointer(&key), consultant);
+        asked = g_new(AskedEstimator, 1);
+        *asked = (AskedEstimator){g_steal_pointer(&document), instance};
+        g_hash_table_insert(self->asked, g_steal_pointer(&key), asked);
     }
     return instance;
 }

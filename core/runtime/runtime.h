@@ -1,18 +1,15 @@
 /* A study with its plugins created. */
 #pragma once
 
+#include "runtime/model.h"
 #include "runtime/registry.h"
-#include "runtime/simulator.h"
 
 typedef struct {
     Registry *registry; /* Borrowed. */
     Study *study;
     Model *model;
-    Instance *estimator, *sampler, *optimizer, *executor;
-    Simulator *simulator;
-    GHashTable *consultants; /* Estimators that others have asked for, by name and options. */
-    /* This process made runs for another copy of boed, and has nothing more to do. */
-    bool served;
+    Instance *instances[KIND_LAST + 1]; /* By kind. The model's is its first. */
+    GHashTable *asked; /* Estimators that others have asked for, by name and options. */
 } Runtime;
 
 /* The plugin that a study's section chooses, or its kind's default. */
@@ -27,5 +24,5 @@ void runtime_free(Runtime *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Runtime, runtime_free)
 
 /* The estimator of that name and options (see boed_question's `ask`), created on first use. */
-Instance *runtime_consult(Runtime *self, const char *name, const char *const *options,
-                          GError **error);
+Instance *runtime_estimator(Runtime *self, const char *name, const char *const *options,
+                            GError **error);

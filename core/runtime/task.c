@@ -2,6 +2,13 @@
 
 #include <math.h>
 
+/* A task of many runs is a quick one, whose messages are cheap to get again if they do not fit. */
+enum { MOST_WHOLE_MESSAGES = 5 };
+
+static size_t messages_room(const Request *request) {
+    return sizeof(double) + MIN(request->count, MOST_WHOLE_MESSAGES) * BOED_MESSAGE_SIZE;
+}
+
 static size_t derivative_count(const Request *request) {
     return request->differentiate ? request->count * request->outputs * request->parameters : 0;
 }
@@ -13,47 +20,70 @@ size_t request_size(const Request *request) {
 
 size_t reply_size(const Request *request) {
     const size_t values = request->count * request->outputs + derivative_count(request);
-    return sizeof(Reply) + (values + request->count / sizeof(double) + 1) * sizeof(double);
+    return sizeof(Reply) + values * sizeof(double) + request->count * sizeof(RunOutcome) +
+           messages_room(request);
 }
 
 double *reply_derivatives(const Reply *reply, const Request *request) {
     return reply_outputs(reply) + request->count * request->outputs;
 }
 
-bool *reply_lost(const Reply *reply, const Request *request) {
-    return (bool *)(reply_derivatives(reply, request) + derivative_count(request));
+RunOutcome *reply_outcomes(const Reply *reply, const Request *request) {
+    return (RunOutcome *)(reply_derivatives(reply, request) + derivative_count(request));
+}
+
+static char *messages_of(const Reply *reply, const Request *request) {
+    return (char *)(reply_outcomes(reply, request) + request->count);
+}
+
+const char *reply_message(const Reply *reply, const Request *request, size_t row) {
+    const size_t start = reply_outcomes(reply, request)[row].message;
+    return start ? messages_of(reply, request) + start : NULL;
 }
 
 void reply_reset(Reply *reply, const Request *request) {
     reply->status = BOED_OK;
     reply->seconds = 0;
-    reply->explained = SIZE_MAX;
-    reply->message[0] = reply->warning[0] = '\0';
+    reply->last_message = 0;
+    reply->messages_used = 1;
+    reply->error[0] = reply->warning[0] = messages_of(reply, request)[0] = '\0';
     /* An output that the model forgets to write is then a failed run, not a stale number. */
     const size_t values = request->count * request->outputs + derivative_count(request);
     double *outputs = reply_outputs(reply);
     for (size_t i = 0; i < values; i++) {
         outputs[i] = NAN;
     }
-    memset(reply_lost(reply, request), 0, request->count);
+    memset(reply_outcomes(reply, request), 0, request->count * sizeof(RunOutcome));
 }
 
-void reply_fail_run(Reply *reply, const Request *request, size_t row, bool lost,
-                    const char *message) {
-    if (row >= request->count) {
-        return;
+static uint16_t add_message(Reply *reply, const Request *request, const char *message) {
+    char *messages = messages_of(reply, request);
+    const size_t size = MIN(strlen(message) + 1, BOED_MESSAGE_SIZE);
+    if (!g_str_equal(messages + reply->last_message, message)) {
+        if (reply->messages_used + size > messages_room(request)) {
+            return 0;
+        }
+        reply->last_message = reply->messages_used;
+        reply->messages_used += size;
+        g_strlcpy(messages + reply->last_message, message, size);
     }
-    reply_outputs(reply)[row * request->outputs] = NAN;
-    reply_lost(reply, request)[row] = lost;
-    if (row < reply->explained) {
-        reply->explained = row;
-        g_strlcpy(reply->message, message, sizeof reply->message);
+    return (uint16_t)reply->last_message;
+}
+
+void reply_fail_run(Reply *reply, const Request *request, size_t row, RunStatus status,
+                    const char *message) {
+    if (row < request->count) {
+        RunOutcome *outcome = &reply_outcomes(reply, request)[row];
+        reply_outputs(reply)[row * request->outputs] = NAN;
+        outcome->status = (uint8_t)status;
+        outcome->message =
+            outcome->message ? outcome->message : add_message(reply, request, message);
     }
 }
 
 void reply_set_error(Reply *reply, const GError *error) {
     reply->status = (boed_status)error->code;
-    g_strlcpy(reply->message, error->message, sizeof reply->message);
+    g_strlcpy(reply->error, error->message, sizeof reply->error);
 }
 
 typedef struct {
@@ -64,7 +94,7 @@ typedef struct {
 
 static void fail_run(const boed_batch *batch, size_t row, bool lost, const char *message) {
     const Batch *self = (const Batch *)batch;
-    reply_fail_run(self->reply, self->request, row, lost, message);
+    reply_fail_run(self->reply, self->request, row, lost ? RUN_LOST : RUN_FAILED, message);
 }
 
 static boed_status evaluate(Instance *model, const Batch *work) {
@@ -74,6 +104,20 @@ static boed_status evaluate(Instance *model, const Batch *work) {
     const boed_jacobian *jacobian = instance_extension(model, BOED_JACOBIAN);
     return jacobian->evaluate(model->state, &work->batch,
                               reply_derivatives(work->reply, work->request));
+}
+
+static void complete_outcomes(Reply *reply, const Request *request) {
+    RunOutcome *outcomes = reply_outcomes(reply, request);
+    const double *output = reply_outputs(reply);
+    const float seconds = (float)(reply->seconds / (double)request->count);
+    for (size_t row = 0; row < request->count; row++) {
+        outcomes[row].seconds = seconds;
+        for (size_t i = 0; i < request->outputs; i++, output++) {
+            if (!isfinite(*output) && outcomes[row].status == RUN_DONE) {
+                outcomes[row].status = RUN_FAILED;
+            }
+        }
+    }
 }
 
 void task_perform(Instance *model, const Request *request, Reply *reply) {
@@ -93,6 +137,7 @@ void task_perform(Instance *model, const Request *request, Reply *reply) {
         reply_set_error(reply, error);
     }
     reply->seconds = (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
+    complete_outcomes(reply, request);
     if (model->warnings->messages->len > 0) {
         g_strlcpy(reply->warning, model->warnings->messages->pdata[0], sizeof reply->warning);
         warnings_clear(model->warnings);

@@ -10,14 +10,26 @@ typedef struct {
     bool differentiate;
 } Request;
 
-/* Followed by count x outputs values, any derivatives, then a `lost` byte for each run. */
+typedef enum {
+    RUN_DONE,
+    RUN_FAILED, /* These inputs have no answer. */
+    RUN_LOST,   /* To a time-out or a signal, which says nothing about its inputs. */
+    RUN_RETRIED /* Lost, and about to be tried again. */
+} RunStatus;
+
+typedef struct {
+    float seconds;    /* Runs that the model made in one call share that call's time equally. */
+    uint16_t message; /* Where its text starts among the reply's messages; 0 is an empty one. */
+    uint8_t status;   /* A RunStatus. */
+} RunOutcome;
+
+/* Followed by count x outputs values, any derivatives, a RunOutcome for each run, and then the
+ * runs' messages. */
 typedef struct {
     boed_status status;
     double seconds;
-    /* Unless the status is BOED_OK, the error. Otherwise why run `explained` failed, if that is
-     * below the count. */
-    size_t explained;
-    char message[BOED_MESSAGE_SIZE];
+    size_t last_message, messages_used;
+    char error[BOED_MESSAGE_SIZE];       /* Unless the status is BOED_OK. */
     char warning[BOED_MESSAGE_SIZE / 4]; /* The model's first, or empty. */
 } Reply;
 
@@ -38,11 +50,13 @@ static inline double *reply_outputs(const Reply *reply) {
 }
 
 double *reply_derivatives(const Reply *reply, const Request *request);
-bool *reply_lost(const Reply *reply, const Request *request);
+RunOutcome *reply_outcomes(const Reply *reply, const Request *request);
+/* What the model said of a failed run, or NULL. */
+const char *reply_message(const Reply *reply, const Request *request, size_t row);
 
-/* Makes a reply in which every run has failed, with no reason given. */
+/* Makes a reply in which every output is NaN. */
 void reply_reset(Reply *reply, const Request *request);
-void reply_fail_run(Reply *reply, const Request *request, size_t row, bool lost,
+void reply_fail_run(Reply *reply, const Request *request, size_t row, RunStatus status,
                     const char *message);
 void reply_set_error(Reply *reply, const GError *error);
 

@@ -1,9 +1,7 @@
 #include "runtime/worker.h"
 
 #include "runtime/interrupt.h"
-#include "runtime/model.h"
 
-#include <sys/prctl.h>
 #include <sys/wait.h>
 
 /* The study goes as text, because flags have changed it and its file may have too. */
@@ -33,8 +31,12 @@ static void copy_run(Reply *reply, const Request *request, size_t row, const Rep
         memcpy(reply_derivatives(reply, request) + row * width, reply_derivatives(single, alone),
                width * sizeof(double));
     }
-    if (single->explained == 0) {
-        reply_fail_run(reply, request, row, reply_lost(single, alone)[0], single->message);
+    const RunOutcome *outcome = reply_outcomes(single, alone);
+    const char *message = reply_message(single, alone, 0);
+    reply_outcomes(reply, request)[row] =
+        (RunOutcome){.seconds = outcome->seconds, .status = outcome->status};
+    if (message) {
+        reply_fail_run(reply, request, row, (RunStatus)outcome->status, message);
     }
     reply->seconds += single->seconds;
 }
@@ -54,7 +56,7 @@ static bool perform_singly(Child *process, const Plugin *plugin, const Study *st
             return false;
         }
         if (single->status != BOED_OK) {
-            return fault(error, single->status, "%s", single->message);
+            return fault(error, single->status, "%s", single->error);
         }
         copy_run(reply, request, row, single, alone);
     }
@@ -80,57 +82,6 @@ bool worker_perform(Child *process, const Plugin *plugin, const Study *study,
     }
     g_autofree char *ending = child_ending(status);
     g_autofree char *message = g_strconcat("the model ", ending, NULL);
-    reply_fail_run(reply, request, 0, WIFSIGNALED(status), message);
+    reply_fail_run(reply, request, 0, WIFSIGNALED(status) ? RUN_LOST : RUN_FAILED, message);
     return true;
-}
-
-static bool answer(Model *model) {
-    Request header;
-    if (!socket_receive(CHILD_SOCKET, &header, sizeof header)) {
-        return false;
-    }
-    g_autofree Request *request = g_malloc(request_size(&header));
-    g_autofree Reply *reply = g_malloc0(reply_size(&header));
-    *request = header;
-    const boed_task task = {request, request_size(&header), reply, reply_size(&header)};
-    if (!socket_receive(CHILD_SOCKET, request + 1, task.request_size - sizeof header)) {
-        return false;
-    }
-    model->runner.run(&model->runner, 0, &task);
-    return socket_send(CHILD_SOCKET, reply, task.reply_size);
-}
-
-static bool serve(const char *path, const char *folder, const char *text, GError **error) {
-    g_autoptr(Plugin) plugin = plugin_load(path, error);
-    Document *document = plugin ? document_parse(text, "the study", error) : NULL;
-    if (!document) {
-        return false;
-    }
-    document_remove(document, "study", NULL);
-    g_autoptr(Study) study = study_new(document, folder, error);
-    g_autoptr(Model) model = study ? model_new(plugin, study, 1, error) : NULL;
-    if (!model) {
-        return false;
-    }
-    model->in_processes = false;
-    for (bool open = socket_send(CHILD_SOCKET, "", 1); open;) {
-        open = answer(model);
-    }
-    return true;
-}
-
-int worker_serve(void) {
-    /* A run may last hours, and must not outlive a parent that was killed. */
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    g_autofree char *path = socket_receive_text(CHILD_SOCKET);
-    g_autofree char *folder = socket_receive_text(CHILD_SOCKET);
-    g_autofree char *text = socket_receive_text(CHILD_SOCKET);
-    g_autoptr(GError) error = NULL;
-    if (path && folder && text && serve(path, folder, text, &error)) {
-        return 0;
-    }
-    if (error) {
-        g_printerr("boed: %s\n", error->message);
-    }
-    return 1;
 }

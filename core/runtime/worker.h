@@ -9,5 +9,3 @@
 /* Has `process` make the runs, and starts it if need be. A run that ends it is a failed run. */
 bool worker_perform(Child *process, const Plugin *plugin, const Study *study,
                     const Request *request, Reply *reply, GError **error);
-/* The work of that process. Returns its exit code. */
-int worker_serve(void);

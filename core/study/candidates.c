@@ -1,6 +1,8 @@
 #include "study/candidates.h"
 
-#include "study/table.h"
+#include "base/number.h"
+#include "base/text.h"
+#include "table/reader.h"
 
 static bool read_design(const Space *space, const Table *table, size_t row, double *design,
                         GError **error) {
@@ -17,37 +19,40 @@ static bool read_design(const Space *space, const Table *table, size_t row, doub
     return true;
 }
 
-bool candidates_read(Study *study, const char *path, GError **error) {
-    Space *space = &study->space;
-    const char *place = study_place(study, "candidates");
+double *candidates_read(Space *space, const char *path, const char *place, size_t *count,
+                        GError **error) {
     g_autofree char *text = text_read(path, "candidates file", error);
     if (!text) {
         g_prefix_error(error, "%s: ", place);
-        return false;
+        return NULL;
     }
     const Wanted wanted = {(const char *const *)space->names, space->count, space->count};
     g_autoptr(Table) table = table_parse(text, path, &wanted, error);
     if (!table) {
-        return false;
+        return NULL;
     }
     if (table->rows->len == 0) {
-        return refuse(error, place, "the list of candidates in %s is empty", path);
+        refuse(error, place, "the list of candidates in %s is empty", path);
+        return NULL;
     }
 
-    study->candidates = g_new(double, table->rows->len * space->count);
+    g_autofree double *candidates = g_new(double, table->rows->len * space->count);
     g_autoptr(GHashTable) seen =
         g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
     for (size_t row = 0; row < table->rows->len; row++) {
-        double *design = study->candidates + study->candidate_count * space->count;
+        double *design = candidates + *count * space->count;
         if (!read_design(space, table, row, design, error)) {
-            return false;
+            return NULL;
         }
         if (space_allows(space, design) &&
             g_hash_table_add(seen, g_bytes_new(design, space->count * sizeof *design))) {
-            study->candidate_count++;
+            ++*count;
         }
     }
-    return study->candidate_count > 0 ||
-           refuse(error, space->constraint_place,
-                  "none of the candidates in %s satisfies the constraint", path);
+    if (*count == 0) {
+        refuse(error, space->constraint_place,
+               "none of the candidates in %s satisfies the constraint", path);
+        return NULL;
+    }
+    return g_steal_pointer(&candidates);
 }

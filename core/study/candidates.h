@@ -1,7 +1,9 @@
 /* The file of the only designs that a study allows. */
 #pragma once
 
-#include "study/study.h"
+#include "study/space.h"
 
-/* Sets the study's candidates. Repeats, and those that the constraint forbids, are left out. */
-bool candidates_read(Study *study, const char *path, GError **error);
+/* `count` x design variables. Repeats, and those that the constraint forbids, are left out. `place`
+ * is the line that names the file. */
+double *candidates_read(Space *space, const char *path, const char *place, size_t *count,
+                        GError **error);

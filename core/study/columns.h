@@ -1,13 +1,14 @@
 /* A data file's columns: the design variables, then the outputs, then the step. */
 #pragma once
 
-#include "study/dataset.h"
-#include "study/table.h"
+#include "study/study.h"
+#include "table/table.h"
 
 static inline size_t step_column(const Study *study) {
     return study->space.count + study->outputs.count;
 }
 
+const char *column_name(const Study *study, size_t column);
 /* Free the array alone. */
 const char **column_names(const Study *study);
 /* Reads one cell of a column. `value` is NaN for an output that was not measured. */
@@ -15,4 +16,3 @@ bool column_read(const Study *study, size_t column, const Notation *notation, co
                  const char *place, double *value, GError **error);
 
 Table *columns_parse(const Study *study, const char *text, const char *name, GError **error);
-Dataset *dataset_from_table(Study *study, const Table *table, GError **error);

@@ -1,7 +1,7 @@
 /* Measurements, in the user's units. */
 #pragma once
 
-#include "study/study.h"
+#include "study/columns.h"
 
 typedef struct {
     size_t step;
@@ -22,6 +22,8 @@ Dataset *dataset_new(const Study *study);
 Dataset *dataset_read(Study *study, const char *path, GError **error);
 /* The same, from text as text_read gives it. */
 Dataset *dataset_parse(Study *study, const char *text, const char *name, GError **error);
+/* The same, from a table that columns_parse gave. */
+Dataset *dataset_from_table(Study *study, const Table *table, GError **error);
 void dataset_free(Dataset *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Dataset, dataset_free)
 
@@ -36,9 +38,3 @@ char *dataset_to_csv(const Dataset *self, const Study *study, bool with_step);
 static inline const Row *dataset_row(const Dataset *self, size_t index) {
     return self->rows->pdata[index];
 }
-
-/* Checks one measurement, given as NAME=VALUE words ended by NULL, and appends it to the data file
- * under a lock and durably, in the file's own style. A file that it creates has a step column if
- * `with_step`. On failure the file is as it was. Returns the data with the new row last. */
-Dataset *dataset_observe(Study *study, const char *path, const char *const *words, bool with_step,
-                         GError **error);

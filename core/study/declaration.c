@@ -1,8 +1,9 @@
 #include "study/declaration.h"
 
-#include "study/limit.h"
-#include "study/syntax.h"
-#include "study/text.h"
+#include "base/limit.h"
+#include "base/number.h"
+#include "base/text.h"
+#include "expression/syntax.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,14 +1,20 @@
 #include "study/document.h"
 
+#include "base/kinds.h"
+#include "base/limit.h"
+#include "base/text.h"
 #include "study/comment.h"
-#include "study/limit.h"
-#include "study/text.h"
 
 #include <string.h>
 
-static const char *const sections[] = {"model",     "parameters", "design",  "outputs",
-                                       "study",     "truth",      "sampler", "correlations",
-                                       "estimator", "optimizer",  "executor"};
+#define KIND_SECTION(KIND, kind, ...) #kind,
+static const char *const sections[] = {"parameters",
+                                       "design",
+                                       "outputs",
+                                       "study",
+                                       "truth",
+                                       "correlations",
+                                       PLUGIN_KINDS(KIND_SECTION)};
 enum { SECTION_COUNT = G_N_ELEMENTS(sections) };
 
 static void entry_free(void *pointer) {

@@ -1,7 +1,7 @@
 /* A study file as ordered lines, before any of them is given a meaning. */
 #pragma once
 
-#include "study/fault.h"
+#include "base/fault.h"
 
 typedef struct {
     char *section; /* In lower case. */

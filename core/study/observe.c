@@ -1,6 +1,8 @@
-/* Appends one measurement to a data file, in the file's own style. */
-#include "study/columns.h"
-#include "study/file.h"
+#include "study/observe.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "probability/prediction.h"
 
 #include <math.h>
 #include <string.h>

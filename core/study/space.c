@@ -1,7 +1,7 @@
 #include "study/space.h"
 
-#include "study/limit.h"
-#include "study/text.h"
+#include "base/limit.h"
+#include "base/number.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* The design variables, and the map to them from the unit cube. */
 #pragma once
 
+#include "expression/expression.h"
 #include "study/declaration.h"
-#include "study/expression.h"
 
 typedef enum { VARIABLE_RANGE, VARIABLE_LOGRANGE, VARIABLE_INTEGER, VARIABLE_CHOICE } VariableType;
 

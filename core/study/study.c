@@ -1,9 +1,11 @@
 #include "study/study.h"
 
+#include "base/limit.h"
+#include "base/text.h"
 #include "study/candidates.h"
-#include "study/correlation.h"
-#include "study/limit.h"
-#include "study/text.h"
+#include "study/correlations.h"
+#include "study/noise_lines.h"
+#include "study/parameters.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -183,7 +185,12 @@ static bool read_paths(Study *self, const char *study_folder, GError **error) {
     }
     self->data = read_path(self, "data", study_folder);
     g_autofree char *candidates = read_path(self, "candidates", folder);
-    return !candidates || candidates_read(self, candidates, error);
+    if (candidates) {
+        self->candidates =
+            candidates_read(&self->space, candidates, study_place(self, "candidates"),
+                            &self->candidate_count, error);
+    }
+    return !candidates || self->candidates;
 }
 
 static bool read_names(Study *self, GError **error) {

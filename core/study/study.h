@@ -1,8 +1,9 @@
 /* A study file, understood and checked. */
 #pragma once
 
-#include "study/outputs.h"
-#include "study/prior.h"
+#include "probability/noise.h"
+#include "probability/outputs.h"
+#include "probability/prior.h"
 #include "study/space.h"
 
 typedef struct {
@@ -27,8 +28,8 @@ typedef struct {
     size_t candidate_count;
 } Study;
 
-/* Takes the document, even on failure. `folder` holds the study file. The plugins' sections,
- * [model] [estimator] [sampler] [optimizer] [executor], are left for the runtime to check. */
+/* Takes the document, even on failure. `folder` holds the study file. The plugins' sections
+ * are left for the runtime to check. */
 Study *study_new(Document *document, const char *folder, GError **error);
 void study_free(Study *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Study, study_free)

@@ -1,8 +1,8 @@
 /* What the libFuzzer targets share. */
 #pragma once
 
+#include "base/text.h"
 #include "study/study.h"
-#include "study/text.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

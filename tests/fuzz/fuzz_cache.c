@@ -4,9 +4,9 @@
 #include "loop/campaign.h"
 
 static Campaign *new_campaign(void) {
-    static Runtime *runtime;
+    static Predictor *predictor;
     static const Plugin *plugins[KIND_LAST + 1];
-    if (!runtime) {
+    if (!predictor) {
         const char *const names[] = {"linear", "gaussian", "smc", "grid", "threads"};
         for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
             g_autofree char *path = g_strdup_printf(PLUGINS "/%s.so", names[kind - KIND_FIRST]);
@@ -18,9 +18,10 @@ static Campaign *new_campaign(void) {
                                             "[outputs]\ny = normal(1)\n"
                                             "[study]\nparticles = 16\n",
                                             "study", NULL);
-        runtime = runtime_new_with(NULL, study_new(document, ".", NULL), 1, plugins, NULL);
+        Study *study = study_new(document, ".", NULL);
+        predictor = predictor_new(runtime_new_with(NULL, study, 1, plugins, NULL), NULL);
     }
-    Campaign *campaign = campaign_new(runtime, NULL, NULL, NULL);
+    Campaign *campaign = campaign_new(predictor, NULL, NULL, NULL);
     campaign_add(campaign, 1, &(double){1}, &(double){7}, "row 1");
     return campaign;
 }
@@ -52,12 +53,16 @@ static void read_ensemble(GVariant *packed) {
 
 static void read_runs(GVariant *packed) {
     const Campaign *campaign = learnt_campaign();
-    g_auto(Tally) charged = {0};
-    Forecasts *forecasts = forecasts_new(campaign->runtime, campaign->ensemble, &charged);
-    forecasts_unpack(forecasts, packed);
-    g_assert(forecasts_get(forecasts, &(double){1}, 2, campaign->ensemble->count, NULL));
-    g_assert_cmpuint(charged.runs, ==, campaign->ensemble->count);
-    forecasts_free(forecasts);
+    const Ensemble *ensemble = campaign->ensemble;
+    Budget budget = {0};
+    Predictions *predictions = predictions_new(campaign->predictor, &budget, ensemble->latents,
+                                               ensemble->values, ensemble->count);
+    predictions_unpack(predictions, packed);
+    g_assert(predictions_get(predictions, PURPOSE_SCORE, &(double){1}, 2, campaign->ensemble->count,
+                             NULL));
+    g_assert_cmpuint(budget.charged.runs, ==, campaign->ensemble->count);
+    tally_clear(&budget.charged);
+    predictions_free(predictions);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -65,7 +70,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         const char *type;
         void (*read)(GVariant *packed);
     } KINDS[] = {
-        {STATE_TYPE, read_state}, {ENSEMBLE_TYPE, read_ensemble}, {FORECASTS_TYPE, read_runs}};
+        {STATE_TYPE, read_state}, {ENSEMBLE_TYPE, read_ensemble}, {PREDICTIONS_TYPE, read_runs}};
     if (size > 0) {
         const size_t kind = data[0] % G_N_ELEMENTS(KINDS);
         g_autoptr(GBytes) bytes = g_bytes_new(data + 1, size - 1);

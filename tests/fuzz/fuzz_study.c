@@ -1,5 +1,7 @@
 /* A study is refused, or it survives saving and gives numbers that are never NaN. */
 #include "fuzz.h"
+#include "probability/prediction.h"
+#include "probability/residual.h"
 
 #include <math.h>
 

@@ -3,13 +3,28 @@
 import os
 import re
 import subprocess
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
 from support import BUILD, ROOT, write
 
-# Lowest first. A layer includes itself and those of a lower rank.
-RANKS = {"study": 0, "runtime": 1, "loop": 2, "check": 3, "report": 3, "cli": 4}
+# Lowest first. A folder includes itself and those of a lower rank.
+ORDER = "base expression,table probability study store runtime evaluation loop check,report cli"
+RANKS = {name: rank for rank, names in enumerate(ORDER.split()) for name in names.split(",")}
+# What only core/evaluation/ may do, and the folders that are let off. The harness tests models and
+# executors directly, and a runner, which an executor calls, is the far end of the road.
+ROAD = {
+    "calls the executor": (r"(\.|->)(execute|capacity|serve)\(", {"check"}),
+    "calls the model": (r"(\.|->)evaluate\(|\b(task|worker)_perform\(", {"check", "runtime"}),
+    "goes below the predictions": (r'"evaluation/(dispatch|runs)\.h"', set()),
+    "assigns runs_left": (r"budget(\.|->)runs_left\s*([-+]?=(?!=)|\+\+|--)", set()),
+    "edits a tally": (
+        r"\btally_add\(|(tally|charged|total)(\.|->)\w+\s*([-+|]?=(?!=)|\+\+|--)",
+        set(),
+    ),
+}
 STANDARD_HEADER = re.compile(
     r"(assert|ctype|errno|float|inttypes|limits|math|std(arg|bool|def|int|io|lib)|string|time)\.h"
 )
@@ -57,6 +72,39 @@ def forbidden_includes(root):
     return found
 
 
+def module_cycle(root):
+    """Modules (a .c file with its .h) that include one another in a ring, or None."""
+    graph = defaultdict(set)
+    for folder in "core", "plugins":
+        for path in (root / folder).rglob("*.[ch]"):
+            module = path.relative_to(root).with_suffix("")
+            targets = (locate(root, path, name) for name in INCLUDE.findall(path.read_text()))
+            graph[module] |= {target.with_suffix("") for target in targets if target} - {module}
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return sorted({module.name for module in error.args[1]})
+    return None
+
+
+def runs_outside_evaluation(root):
+    found = []
+    for path in sorted((root / "core").rglob("*.[ch]")):
+        source = path.relative_to(root)
+        for deed, (pattern, let_off) in ROAD.items():
+            if source.parts[1] not in {"evaluation", *let_off} and re.search(
+                pattern, path.read_text()
+            ):
+                found.append(f"{source} {deed}")
+    return found
+
+
+def write_tree(files):
+    for path, text in files.items():
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        write(path, text)
+
+
 def output_of(*words):
     return subprocess.run(words, capture_output=True, text=True, check=True).stdout
 
@@ -86,6 +134,14 @@ def test_includes_run_one_way():
     assert forbidden_includes(ROOT) == []
 
 
+def test_no_modules_include_each_other():
+    assert module_cycle(ROOT) is None
+
+
+def test_model_runs_and_their_accounts_keep_to_one_folder():
+    assert runs_outside_evaluation(ROOT) == []
+
+
 def test_each_plugin_exports_one_symbol_and_needs_none_of_the_core():
     plugins = sorted((BUILD / "plugins").glob("*.so"))
     assert plugins
@@ -107,6 +163,9 @@ def test_each_sdk_header_compiles_alone(language):
     [
         ("core/study/a.c", "runtime/b.h", "core/runtime/b.h"),
         ("core/runtime/a.h", "../loop/b.h", "core/loop/b.h"),
+        ("core/probability/a.c", "study/b.h", "core/study/b.h"),
+        ("core/store/a.c", "runtime/b.h", "core/runtime/b.h"),
+        ("core/evaluation/a.c", "loop/b.h", "core/loop/b.h"),
         ("core/check/a.c", "report/b.h", "core/report/b.h"),
         ("core/report/a.c", "cli/b.h", "core/cli/b.h"),
         ("core/cli/a.c", "common/b.h", "plugins/common/b.h"),
@@ -117,10 +176,34 @@ def test_each_sdk_header_compiles_alone(language):
     ],
 )
 def test_a_forbidden_include_is_caught(scratch, source, name, target):
-    for path, text in (source, f'#include <stddef.h>\n#include "{name}"\n'), (target, ""):
-        Path(path).parent.mkdir(parents=True)
-        write(path, text)
+    write_tree({source: f'#include <stddef.h>\n#include "{name}"\n', target: ""})
     assert forbidden_includes(scratch.resolve()) == [f"{source} includes {name}"]
+
+
+def test_a_ring_of_modules_is_caught(scratch):
+    write_tree({f"core/loop/{name}.h": "" for name in "abc"})
+    write_tree(
+        {"core/loop/a.c": '#include "a.h"\n#include "b.h"', "core/loop/b.h": '#include "c.h"'}
+    )
+    assert module_cycle(scratch.resolve()) is None
+    write_tree({"core/loop/c.c": '#include "loop/a.h"'})
+    assert module_cycle(scratch.resolve()) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    ("line", "deed"),
+    [
+        ("plugin->executor.execute(state, job);", "calls the executor"),
+        ("task_perform(model, request, reply);", "calls the model"),
+        ('#include "evaluation/runs.h"', "goes below the predictions"),
+        ("campaign->budget.runs_left += 1;", "assigns runs_left"),
+        ("ensemble->tally.failed++;", "edits a tally"),
+        ("tally_add(&one, &other);", "edits a tally"),
+    ],
+)
+def test_a_step_onto_the_road_is_caught(scratch, line, deed):
+    write_tree({"core/loop/a.c": line, "core/evaluation/b.c": line})
+    assert runs_outside_evaluation(scratch) == [f"core/loop/a.c {deed}"]
 
 
 def test_a_second_export_and_a_core_symbol_are_caught():

@@ -1,6 +1,7 @@
 /* A study's lines, and the settings among them. */
+#include "base/number.h"
+#include "base/text.h"
 #include "studies.h"
-#include "study/text.h"
 
 static const char *value_of(const Document *document, const char *section, const char *key) {
     return document_find(document, section, key)->value;

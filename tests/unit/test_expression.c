@@ -1,6 +1,6 @@
 /* The expression language against C's own arithmetic. */
+#include "base/limit.h"
 #include "studies.h"
-#include "study/limit.h"
 
 static const char *const names[] = {"x", "y", "big", "gamma", "\u03b8"};
 static double values[] = {3, -0.5, 1e16 + 2, 5, 7};

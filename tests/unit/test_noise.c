@@ -1,6 +1,8 @@
 /* Predictions, likelihoods and simulated noise, against textbook formulas. */
+#include "base/special.h"
+#include "probability/prediction.h"
+#include "probability/residual.h"
 #include "studies.h"
-#include "study/special.h"
 
 enum { MOST = 4 };
 
@@ -10,23 +12,23 @@ typedef struct {
     boed_noise *noise;
     boed_prediction run[MOST];
     bool failed;
-} Trial;
+} Rehearsal;
 
-static Trial trial_new(const char *outputs, const double *values) {
-    Trial self = {.study = study_of("u = normal(0, 1)", "x = range(0, 9)", outputs)};
+static Rehearsal trial_new(const char *outputs, const double *values) {
+    Rehearsal self = {.study = study_of("u = normal(0, 1)", "x = range(0, 9)", outputs)};
     self.noise = noise_new(&self.study->outputs, 1);
     self.failed =
         outputs_predict(&self.study->outputs, (double[]){2}, (double[]){4}, values, 1, self.run);
     return self;
 }
 
-static void trial_clear(Trial *self) {
+static void trial_clear(Rehearsal *self) {
     noise_free(self->noise);
     study_free(self->study);
 }
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Trial, trial_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Rehearsal, trial_clear)
 
-static double log_likelihood(const Trial *self, const double *observed) {
+static double log_likelihood(const Rehearsal *self, const double *observed) {
     double result = NAN;
     self->noise->log_likelihood(self->noise, observed, self->run, 1, &result);
     return result;
@@ -58,7 +60,7 @@ static void test_densities(void) {
         {"y = normal(1)", 1, NAN, 0},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        g_auto(Trial) trial = trial_new(cases[i].noise, &cases[i].predicted);
+        g_auto(Rehearsal) trial = trial_new(cases[i].noise, &cases[i].predicted);
         const double found = log_likelihood(&trial, &cases[i].observed);
         g_test_message("%s", cases[i].noise);
         g_assert_false(trial.failed);
@@ -83,7 +85,7 @@ static void test_failed_runs(void) {
         {"y = binomial(5)", 1.01, "probability"}, {"y = binomial(x / 3)", 0.5, "whole"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        g_auto(Trial) trial = trial_new(cases[i].noise, &cases[i].predicted);
+        g_auto(Rehearsal) trial = trial_new(cases[i].noise, &cases[i].predicted);
         g_assert_true(trial.failed && isnan(trial.run[0].center));
         g_assert_cmpfloat(log_likelihood(&trial, (double[]){NAN}), ==, -INFINITY);
         g_assert_true(isnan(noise_residual(trial.noise, 0, 1, trial.run, 1)));
@@ -97,7 +99,7 @@ static const char *const correlated =
     "a = normal(2)\nk = poisson()\nb = normal(3)\n[correlations]\na, b = 0.6";
 
 static void test_correlated_density(void) {
-    g_auto(Trial) trial = trial_new(correlated, (double[]){0, 1, 0});
+    g_auto(Rehearsal) trial = trial_new(correlated, (double[]){0, 1, 0});
     const double joint = -(1 + 2 * 0.6 * 2 + 4) / (2 * 0.64) - log(2 * G_PI * 6 * 0.8);
     assert_close(log_likelihood(&trial, (double[]){2, 0, -6}), joint - 1, 1e-14);
     assert_close(log_likelihood(&trial, (double[]){NAN, NAN, -6}), -2 - log(3) - LOG_SQRT_2PI,
@@ -108,7 +110,7 @@ static void test_correlated_density(void) {
 }
 
 static void test_a_batch_is_independent_copies(void) {
-    g_auto(Trial) trial = trial_new(correlated, (double[]){0, 1, 0});
+    g_auto(Rehearsal) trial = trial_new(correlated, (double[]){0, 1, 0});
     boed_noise *batch = noise_new(&trial.study->outputs, 2);
     g_assert_true(batch->correlation[3 * 6 + 5] == 0.6 && batch->correlation[0 * 6 + 5] == 0);
     boed_prediction runs[6];
@@ -128,7 +130,7 @@ static void test_a_batch_is_independent_copies(void) {
 }
 
 static void test_residual_undoes_simulation(void) {
-    g_auto(Trial) trial =
+    g_auto(Rehearsal) trial =
         trial_new("a = normal(2)\nb = student(3, 2)\nc = student(u, 1)\nd = poisson()",
                   (double[]){1, 2, 3, 1e12});
     g_assert_false(trial.noise->constant);
@@ -144,7 +146,7 @@ static void test_residual_undoes_simulation(void) {
 }
 
 static void test_residual_of_a_mixture(void) {
-    g_auto(Trial) trial = trial_new("y = normal(x)\nk = bernoulli()", (double[]){0, 0.5});
+    g_auto(Rehearsal) trial = trial_new("y = normal(x)\nk = bernoulli()", (double[]){0, 0.5});
     g_assert_true(trial.noise->constant);
     const boed_prediction runs[] = {{0, 1, 0},   {0.2, 0, 1}, {NAN, 0, 0},
                                     {NAN, 0, 0}, {3, 1, 0},   {0.4, 0, 1}};

@@ -1,6 +1,6 @@
 /* The maps to parameters from latents, and to designs from the unit cube. */
+#include "base/special.h"
 #include "studies.h"
-#include "study/special.h"
 
 static Study *with_prior(const char *prior) {
     g_autofree char *line = g_strconcat("u = ", prior, NULL);

@@ -1,6 +1,8 @@
 /* The distribution functions against closed forms, sums and quadrature. */
+#include "base/special.h"
+#include "probability/counts.h"
+#include "probability/gamma_ratio.h"
 #include "studies.h"
-#include "study/special.h"
 
 static void test_normal(void) {
     assert_close(normal_quantile(0.975), 1.959963984540054, 1e-15);
@@ -35,8 +37,8 @@ static void test_fisher_against_quadrature(void) {
     for (size_t i = 0; i < G_N_ELEMENTS(shapes); i++) {
         for (size_t j = 0; j < G_N_ELEMENTS(scores); j++) {
             const double a = shapes[i][0], b = shapes[i][1], z = scores[j];
-            const double t = fisher_value(a, b, z),
-                         far = fisher_value(a, b, copysign(hypot(z, 8), z));
+            const double t = gamma_ratio_value(a, b, z),
+                         far = gamma_ratio_value(a, b, copysign(hypot(z, 8), z));
             assert_close_above(log_tail_by_quadrature(a, b, t, (far - t) / 20000),
                                normal_log_cdf(-fabs(z)), 1e-7, 1);
         }
@@ -49,7 +51,7 @@ static void test_fisher_inverts_at_any_shape(void) {
         const double a = random_magnitude(random, -6, 15);
         const double b = i % 4 ? random_magnitude(random, -6, 15) : ENDLESS_SHAPE;
         const double score = g_rand_double_range(random, -1, 1) * random_magnitude(random, 0, 2);
-        assert_close_above(fisher_score(a, b, fisher_value(a, b, score)), score, 1e-7, 1);
+        assert_close_above(gamma_ratio_score(a, b, gamma_ratio_value(a, b, score)), score, 1e-7, 1);
     }
 }
 

@@ -1,7 +1,7 @@
 /* Text for the page. */
 #pragma once
 
-#include "study/fault.h"
+#include "base/fault.h"
 
 #include <glib.h>
 

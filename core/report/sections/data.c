@@ -27,23 +27,23 @@ static void panel_clear(Panel *self) {
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Panel, panel_clear)
 
-static Arrangement arrangement_of(const Report *report) {
-    if (report->fit->is_curve) {
+static Arrangement arrangement_of(const Overview *overview) {
+    if (overview->fit->is_curve) {
         return BY_DESIGN;
     }
-    return report->campaign->ensemble->rows <= MOST_ROWS_APART ? BY_ROW : BY_PREDICTION;
+    return overview->campaign->ensemble->rows <= MOST_ROWS_APART ? BY_ROW : BY_PREDICTION;
 }
 
-static const Row *row_of(const Report *report, size_t index) {
-    return measurements_row(report->campaign->posterior->measurements, index);
+static const Row *row_of(const Overview *overview, size_t index) {
+    return measurements_row(overview->campaign->posterior->measurements, index);
 }
 
 /* The variable's own axis, changed as far as the data need: a blank has no place on a log scale. */
-static Axis design_axis(const Report *report) {
-    const Space *space = &report->campaign->study->space;
+static Axis design_axis(const Overview *overview) {
+    const Space *space = &overview->campaign->study->space;
     Axis axis = axis_of_variable(space, 0);
-    for (size_t i = 0; i < report->campaign->ensemble->rows; i++) {
-        const double value = row_of(report, i)->design[0];
+    for (size_t i = 0; i < overview->campaign->ensemble->rows; i++) {
+        const double value = row_of(overview, i)->design[0];
         axis.levels = variable_contains(space->variables, value) ? axis.levels : NULL;
         axis.logarithmic &= value > 0;
         axis_cover(&axis, value);
@@ -52,28 +52,28 @@ static Axis design_axis(const Report *report) {
     return axis;
 }
 
-static double place_of_row(const Report *report, size_t index, size_t output) {
-    const Row *row = row_of(report, index);
-    switch (arrangement_of(report)) {
+static double place_of_row(const Overview *overview, size_t index, size_t output) {
+    const Row *row = row_of(overview, index);
+    switch (arrangement_of(overview)) {
     case BY_DESIGN:
         return row->design[0];
     case BY_ROW:
-        return (double)(report->campaign->runtime->model->uses_step ? row->step : row->number);
+        return (double)(overview->campaign->runtime->model->uses_step ? row->step : row->number);
     default:
-        return fit_outlook(report->fit, index)->model[output].middle;
+        return fit_bands(overview->fit, index)->model[output].middle;
     }
 }
 
-static Axis row_axis(const Report *report, size_t output) {
-    const Campaign *campaign = report->campaign;
-    const bool by_row = arrangement_of(report) == BY_ROW;
+static Axis row_axis(const Overview *overview, size_t output) {
+    const Campaign *campaign = overview->campaign;
+    const bool by_row = arrangement_of(overview) == BY_ROW;
     const char *counted = campaign->runtime->model->uses_step ? "step" : "measurement";
     Axis axis = axis_new(by_row ? counted : "the model's median",
                          !by_row && outputs_is_logarithmic(&campaign->study->outputs, output));
     axis.whole = by_row;
     for (size_t i = 0; i < campaign->ensemble->rows; i++) {
-        axis_cover(&axis, place_of_row(report, i, output) - 0.5 * by_row);
-        axis_cover(&axis, place_of_row(report, i, output) + 0.5 * by_row);
+        axis_cover(&axis, place_of_row(overview, i, output) - 0.5 * by_row);
+        axis_cover(&axis, place_of_row(overview, i, output) + 0.5 * by_row);
     }
     axis_pad(&axis, 0.02);
     return axis;
@@ -86,30 +86,30 @@ static void add_interval(GArray *marks, double x, Interval interval, bool apart)
     marks_add(marks, x, interval.middle, interval.low, interval.high);
 }
 
-static Panel panel_new(const Report *report, size_t output) {
-    const Study *study = report->campaign->study;
-    const Ensemble *ensemble = report->campaign->ensemble;
-    const Fit *fit = report->fit;
+static Panel panel_new(const Overview *overview, size_t output) {
+    const Study *study = overview->campaign->study;
+    const Ensemble *ensemble = overview->campaign->ensemble;
+    const Fit *fit = overview->fit;
     Panel self = {
-        fit->is_curve ? design_axis(report) : row_axis(report, output),
+        fit->is_curve ? design_axis(overview) : row_axis(overview, output),
         axis_new(study->outputs.names[output], outputs_is_logarithmic(&study->outputs, output)),
         marks_new(),
         marks_new(),
         marks_new(),
         marks_new()};
-    for (size_t i = 0; i < fit->outlooks->len; i++) {
-        const Outlook *outlook = fit_outlook(fit, i);
-        const double x = fit->is_curve ? outlook->along : place_of_row(report, i, output);
+    for (size_t i = 0; i < fit->bands->len; i++) {
+        const Bands *bands = fit_bands(fit, i);
+        const double x = fit->is_curve ? bands->along : place_of_row(overview, i, output);
         const double leap =
-            i ? axis_position(&self.x, x) - axis_position(&self.x, outlook[-1].along) : 0;
+            i ? axis_position(&self.x, x) - axis_position(&self.x, bands[-1].along) : 0;
         const bool apart =
             !fit->is_curve || stands_apart(study->space.variables) || leap > LONGEST_LEAP;
-        add_interval(self.model, x, outlook->model[output], apart);
-        add_interval(self.measurement, x, outlook->measurement[output], apart);
+        add_interval(self.model, x, bands->model[output], apart);
+        add_interval(self.measurement, x, bands->measurement[output], apart);
     }
     for (size_t i = 0; i < ensemble->rows; i++) {
-        const double x = place_of_row(report, i, output);
-        marks_add_point(self.observed, x, row_of(report, i)->observed[output]);
+        const double x = place_of_row(overview, i, output);
+        marks_add_point(self.observed, x, row_of(overview, i)->observed[output]);
         marks_add_point(self.residuals, x, ensemble->residuals[i * ensemble->outputs + output]);
     }
     const boed_family family = outputs_family(&study->outputs, output);
@@ -175,8 +175,8 @@ static void draw_panel(GString *page, const Panel *panel, Size size) {
     picture_close(page);
 }
 
-static void write_caption(GString *page, const Report *report) {
-    const Ensemble *ensemble = report->campaign->ensemble;
+static void write_caption(GString *page, const Overview *overview) {
+    const Ensemble *ensemble = overview->campaign->ensemble;
     if (ensemble->rows == 0) {
         markup(page, "What the prior predicts for the first experiment. If that looks wrong, "
                      "mend the study before measuring.");
@@ -185,23 +185,23 @@ static void write_caption(GString *page, const Report *report) {
                      "measurement's distance from that prediction, as a normal score: nine in ten "
                      "should lie in the grey band, with no pattern.");
     }
-    if (report->fit->outputs < ensemble->outputs) {
-        markup(page, " The first %zu of %zu outputs are shown.", report->fit->outputs,
+    if (overview->fit->outputs < ensemble->outputs) {
+        markup(page, " The first %zu of %zu outputs are shown.", overview->fit->outputs,
                ensemble->outputs);
     }
 }
 
-void write_data(GString *page, const Report *report, const Context *context G_GNUC_UNUSED) {
-    const bool measured = report->campaign->ensemble->rows > 0;
+void write_data(GString *page, const Overview *overview, const Context *context G_GNUC_UNUSED) {
+    const bool measured = overview->campaign->ensemble->rows > 0;
     markup(page, "<h2>Data and predictions</h2>\n");
-    if (!measured && report->fit->outlooks->len == 0) {
+    if (!measured && overview->fit->bands->len == 0) {
         markup(page, "<p>No measurements yet.</p>\n");
         return;
     }
     figure_open(page);
-    for (size_t i = 0; i < report->fit->outputs; i++) {
-        g_auto(Panel) panel = panel_new(report, i);
-        draw_panel(page, &panel, picture_size(report->fit->outputs));
+    for (size_t i = 0; i < overview->fit->outputs; i++) {
+        g_auto(Panel) panel = panel_new(overview, i);
+        draw_panel(page, &panel, picture_size(overview->fit->outputs));
     }
     figure_keys(page);
     if (measured) {
@@ -211,6 +211,6 @@ void write_data(GString *page, const Report *report, const Context *context G_GN
     draw_key(page, KEY_AREA, "inner", "90% for the model");
     draw_key(page, KEY_AREA, "band", "90% for a measurement");
     figure_caption(page);
-    write_caption(page, report);
+    write_caption(page, overview);
     figure_close(page);
 }

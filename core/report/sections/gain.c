@@ -1,6 +1,6 @@
 #include "report/sections/sections.h"
 
-#include "report/plot/relief.h"
+#include "report/plot/contours.h"
 #include "report/rounding.h"
 
 #include <math.h>
@@ -18,8 +18,8 @@ static const char *gain_name(const Study *study) {
     return study->space.cost ? "gain per cost (nats)" : "expected gain (nats)";
 }
 
-static const Score *next_experiment(const Report *report, size_t member) {
-    return &g_array_index(report->batch, Score, member);
+static const Score *next_experiment(const Overview *overview, size_t member) {
+    return &g_array_index(overview->batch, Score, member);
 }
 
 /* The measured designs that lie within the axes: with one variable, as short strokes. */
@@ -46,11 +46,11 @@ static double value_at(const Variable *variable, const Axis *axis, double positi
 }
 
 /* Shades where the constraint fails as `variables` of them, from `first`, leave the best design. */
-static bool draw_forbidden(const Chart *chart, const Landscape *landscape, size_t first,
+static bool draw_forbidden(const Chart *chart, const GainMap *gain_map, size_t first,
                            size_t variables) {
-    Space *space = &landscape->campaign->study->space;
+    Space *space = &gain_map->campaign->study->space;
     const size_t cells[] = {MASK_CELLS, variables == 2 ? MASK_CELLS : 1};
-    g_autofree double *design = g_memdup2(landscape->best, space->count * sizeof(double));
+    g_autofree double *design = g_memdup2(gain_map->best, space->count * sizeof(double));
     g_autofree bool *forbidden = g_new(bool, cells[0] * cells[1]);
     bool any = false;
     for (size_t cell = 0; cell < cells[0] * cells[1]; cell++) {
@@ -62,14 +62,14 @@ static bool draw_forbidden(const Chart *chart, const Landscape *landscape, size_
         forbidden[cell] = !space_allows(space, design);
         any |= forbidden[cell];
     }
-    relief_draw_cells(chart, "forbidden", forbidden, cells[0], cells[1]);
+    contours_draw_cells(chart, "forbidden", forbidden, cells[0], cells[1]);
     return any;
 }
 
-static GArray *gain_marks(const Landscape *landscape, size_t variable, size_t first, size_t end) {
+static GArray *gain_marks(const GainMap *gain_map, size_t variable, size_t first, size_t end) {
     GArray *marks = marks_new();
     for (size_t i = first; i < end; i++) {
-        const Score *score = landscape_score(landscape, i);
+        const Score *score = gain_map_score(gain_map, i);
         const double lower = score->lower - 2 * fmax(score->lower_se, 0);
         const double upper = score->upper + 2 * fmax(score->upper_se, 0);
         marks_add(marks, score->design[variable], per_cost(score, score->eig),
@@ -97,43 +97,43 @@ static void draw_gains(const Chart *chart, const GArray *marks, bool joined) {
     draw_line(chart, "line", marks);
 }
 
-static bool is_joined(const Landscape *landscape, size_t variable) {
-    const Study *study = landscape->campaign->study;
+static bool is_joined(const GainMap *gain_map, size_t variable) {
+    const Study *study = gain_map->campaign->study;
     return !stands_apart(&study->space.variables[variable]) && study->candidate_count == 0 &&
-           (landscape->kind == LANDSCAPE_SLICES || study->space.count == 1);
+           (gain_map->kind == GAIN_MAP_SLICES || study->space.count == 1);
 }
 
-static void draw_curves(GString *page, const Report *report, Gaps *gaps) {
-    const Landscape *landscape = report->landscape;
-    const Study *study = report->campaign->study;
+static void draw_curves(GString *page, const Overview *overview, Gaps *gaps) {
+    const GainMap *gain_map = overview->gain_map;
+    const Study *study = overview->campaign->study;
     const size_t count = MIN(study->space.count, MOST_SLICES);
-    const bool sliced = landscape->kind == LANDSCAPE_SLICES;
-    g_autoptr(GArray) all = gain_marks(landscape, 0, 0, landscape->scores->len);
+    const bool sliced = gain_map->kind == GAIN_MAP_SLICES;
+    g_autoptr(GArray) all = gain_marks(gain_map, 0, 0, gain_map->scores->len);
     Axis y = axis_new(gain_name(study), false);
     marks_cover(all, &y);
     axis_pad_from_zero(&y, 0.06);
     for (size_t v = 0; v < count; v++) {
         g_autoptr(GArray) marks =
-            gain_marks(landscape, v, sliced && v > 0 ? landscape->slice_ends[v - 1] : 0,
-                       sliced ? landscape->slice_ends[v] : all->len);
+            gain_marks(gain_map, v, sliced && v > 0 ? gain_map->slice_ends[v - 1] : 0,
+                       sliced ? gain_map->slice_ends[v] : all->len);
         Axis x = axis_of_variable(&study->space, v);
         axis_pad(&x, 0.015);
         const Chart chart = chart_open(page, "gain", picture_size(count), x, y);
-        gaps->forbidden |= (sliced || count == 1) && draw_forbidden(&chart, landscape, v, 1);
-        draw_gains(&chart, marks, is_joined(landscape, v));
-        for (size_t i = 0; i < report->batch->len; i++) {
-            draw_upright(&chart, "next", next_experiment(report, i)->design[v]);
+        gaps->forbidden |= (sliced || count == 1) && draw_forbidden(&chart, gain_map, v, 1);
+        draw_gains(&chart, marks, is_joined(gain_map, v));
+        for (size_t i = 0; i < overview->batch->len; i++) {
+            draw_upright(&chart, "next", next_experiment(overview, i)->design[v]);
         }
-        g_autoptr(GArray) rug = measured_marks(&chart, report->campaign->data, v, false);
+        g_autoptr(GArray) rug = measured_marks(&chart, overview->campaign->data, v, false);
         draw_bars(&chart, "rug", rug);
         chart_close(&chart);
     }
 }
 
-static GArray *gain_sites(const Landscape *landscape, const Axis *x, const Axis *y, Gaps *gaps) {
+static GArray *gain_sites(const GainMap *gain_map, const Axis *x, const Axis *y, Gaps *gaps) {
     GArray *sites = g_array_new(FALSE, FALSE, sizeof(Site));
-    for (size_t i = 0; i < landscape->scores->len; i++) {
-        const Score *score = landscape_score(landscape, i);
+    for (size_t i = 0; i < gain_map->scores->len; i++) {
+        const Score *score = gain_map_score(gain_map, i);
         const Site site = {axis_position(x, score->design[0]), axis_position(y, score->design[1]),
                            score->eig < 0 ? 0 : per_cost(score, score->eig)};
         if (score->particles > 0) {
@@ -144,14 +144,14 @@ static GArray *gain_sites(const Landscape *landscape, const Axis *x, const Axis 
     return sites;
 }
 
-static void draw_map(GString *page, const Report *report, Gaps *gaps) {
-    const Study *study = report->campaign->study;
-    const bool filled = report->landscape->kind == LANDSCAPE_MAP;
+static void draw_map(GString *page, const Overview *overview, Gaps *gaps) {
+    const Study *study = overview->campaign->study;
+    const bool filled = overview->gain_map->kind == GAIN_MAP_PLANE;
     Axis axes[] = {axis_of_variable(&study->space, 0), axis_of_variable(&study->space, 1)};
     for (size_t i = 0; !filled && i < 2; i++) {
         axis_pad(&axes[i], 0.03);
     }
-    g_autoptr(GArray) sites = gain_sites(report->landscape, &axes[0], &axes[1], gaps);
+    g_autoptr(GArray) sites = gain_sites(overview->gain_map, &axes[0], &axes[1], gaps);
     const Palette palette = palette_new(gain_name(study), sites);
     const double left = chart_margin(&axes[1], MAP_HEIGHT);
     const Chart chart = {page, axes[0], axes[1], left, TOP_MARGIN, MAP_WIDTH, MAP_HEIGHT};
@@ -160,19 +160,19 @@ static void draw_map(GString *page, const Report *report, Gaps *gaps) {
                  "A map of the expected gain");
     chart_begin(&chart, "gain", LABEL_BOTH);
     if (filled) {
-        relief_draw(&chart, &palette, sites, study->space.variables[0].levels,
-                    study->space.variables[1].levels);
-        gaps->forbidden = draw_forbidden(&chart, report->landscape, 0, 2);
+        contours_draw(&chart, &palette, sites, study->space.variables[0].levels,
+                      study->space.variables[1].levels);
+        gaps->forbidden = draw_forbidden(&chart, overview->gain_map, 0, 2);
     } else {
-        relief_draw_sites(&chart, &palette, sites);
+        contours_draw_sites(&chart, &palette, sites);
     }
-    g_autoptr(GArray) measured = measured_marks(&chart, report->campaign->data, 0, true);
+    g_autoptr(GArray) measured = measured_marks(&chart, overview->campaign->data, 0, true);
     if (measured->len <= MANY_ROWS) {
         draw_dots(&chart, "rim", measured);
     }
     draw_dots(&chart, measured->len <= MANY_ROWS ? "dot" : "crowd", measured);
-    for (size_t i = 0; i < report->batch->len; i++) {
-        const double *design = next_experiment(report, i)->design;
+    for (size_t i = 0; i < overview->batch->len; i++) {
+        const double *design = next_experiment(overview, i)->design;
         draw_spot(&chart, "spot", design[0], design[1], 5.5);
     }
     chart_end(&chart);
@@ -180,16 +180,16 @@ static void draw_map(GString *page, const Report *report, Gaps *gaps) {
     picture_close(page);
 }
 
-static void write_keys(GString *page, const Report *report, Gaps gaps) {
-    const bool mapped = report->campaign->study->space.count == 2;
-    const bool joined = is_joined(report->landscape, 0);
+static void write_keys(GString *page, const Overview *overview, Gaps gaps) {
+    const bool mapped = overview->campaign->study->space.count == 2;
+    const bool joined = is_joined(overview->gain_map, 0);
     if (!mapped) {
         draw_key(page, joined ? KEY_LINE : KEY_DOT, joined ? "line" : "point", "estimate");
         draw_key(page, joined ? KEY_AREA : KEY_STROKE, joined ? "band" : "bar",
                  "bounds, widened by two standard errors");
     }
     draw_key(page, mapped ? KEY_DOT : KEY_LINE, mapped ? "choice" : "next", "next experiment");
-    if (report->campaign->data->rows->len > 0) {
+    if (overview->campaign->data->rows->len > 0) {
         draw_key(page, mapped ? KEY_DOT : KEY_STROKE, mapped ? "dot" : "rug", "measured");
     }
     if (gaps.forbidden) {
@@ -200,31 +200,30 @@ static void write_keys(GString *page, const Report *report, Gaps gaps) {
     }
 }
 
-static void write_caption(GString *page, const Landscape *landscape) {
-    const Study *study = landscape->campaign->study;
+static void write_caption(GString *page, const GainMap *gain_map) {
+    const Study *study = gain_map->campaign->study;
     const size_t variables = study->space.count;
     g_autofree char *about = about_targets(study);
     size_t scored = 0;
     size_t failing = 0;
-    for (size_t i = 0; i < landscape->scores->len; i++) {
-        const Score *score = landscape_score(landscape, i);
+    for (size_t i = 0; i < gain_map->scores->len; i++) {
+        const Score *score = gain_map_score(gain_map, i);
         scored += score->particles > 0;
         failing += score->particles > 0 && isnan(score->eig);
     }
     markup(page,
            "What one more experiment should teach%s, from %s design%s on %s particles each%s.",
-           about, count_text(scored).text, plural(scored), count_text(landscape->particles).text,
-           landscape->particles < study->particles ? ", so rougher than the gain given above" : "");
-    if (landscape->kind == LANDSCAPE_SEARCHED) {
+           about, count_text(scored).text, plural(scored), count_text(gain_map->particles).text,
+           gain_map->particles < study->particles ? ", so rougher than the gain given above" : "");
+    if (gain_map->kind == GAIN_MAP_SEARCHED) {
         markup(page, " To keep within the budget, these are designs that the search had tried.");
-    } else if (landscape->kind == LANDSCAPE_CANDIDATES) {
+    } else if (gain_map->kind == GAIN_MAP_CANDIDATES) {
         markup(page, " The study allows only its %s candidates.",
                count_text(study->candidate_count).text);
     }
     if (variables > 2) {
         markup(page, " In each panel the other variables %s.",
-               landscape->kind == LANDSCAPE_SLICES ? "are those of the next experiment"
-                                                   : "vary too");
+               gain_map->kind == GAIN_MAP_SLICES ? "are those of the next experiment" : "vary too");
     }
     if (variables > MOST_SLICES) {
         markup(page, " The first %d of %zu variables are shown.", MOST_SLICES, variables);
@@ -234,18 +233,18 @@ static void write_caption(GString *page, const Landscape *landscape) {
     }
 }
 
-void write_gain(GString *page, const Report *report, const Context *context G_GNUC_UNUSED) {
+void write_gain(GString *page, const Overview *overview, const Context *context G_GNUC_UNUSED) {
     Gaps gaps = {0};
     markup(page, "<h2>Gain over the design space</h2>\n");
     figure_open(page);
-    if (report->campaign->study->space.count == 2) {
-        draw_map(page, report, &gaps);
+    if (overview->campaign->study->space.count == 2) {
+        draw_map(page, overview, &gaps);
     } else {
-        draw_curves(page, report, &gaps);
+        draw_curves(page, overview, &gaps);
     }
     figure_keys(page);
-    write_keys(page, report, gaps);
+    write_keys(page, overview, gaps);
     figure_caption(page);
-    write_caption(page, report->landscape);
+    write_caption(page, overview->gain_map);
     figure_close(page);
 }

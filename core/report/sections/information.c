@@ -36,9 +36,9 @@ static void draw_information(GString *page, const GArray *learnt, const GArray *
     chart_close(&chart);
 }
 
-void write_information(GString *page, const Report *report, const Context *context) {
-    const Study *study = report->campaign->study;
-    const Ensemble *ensemble = report->campaign->ensemble;
+void write_information(GString *page, const Overview *overview, const Context *context) {
+    const Study *study = overview->campaign->study;
+    const Ensemble *ensemble = overview->campaign->ensemble;
     markup(page, "<h2>Information gathered</h2>\n");
     if (ensemble->rows == 0 || isnan(ensemble->information[ensemble->rows - 1])) {
         markup(page, "<p>%s</p>\n",

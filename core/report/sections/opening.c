@@ -1,12 +1,12 @@
 #include "report/sections/sections.h"
 
-#include "loop/choice.h"
+#include "loop/search/choice.h"
 #include "report/rounding.h"
 
-static void write_experiment(GString *page, const Report *report, const Context *context,
+static void write_experiment(GString *page, const Overview *overview, const Context *context,
                              size_t member) {
-    Study *study = report->campaign->study;
-    const Score *score = &g_array_index(report->batch, Score, member);
+    Study *study = overview->campaign->study;
+    const Score *score = &g_array_index(overview->batch, Score, member);
     g_autofree char *design = design_text(&study->space, score->design);
     g_autofree char *about = about_targets(study);
     g_autofree char *gain = score_text(score, about);
@@ -34,9 +34,9 @@ static void write_warnings(GString *page, const Warnings *warnings) {
     markup(page, "</ul></div>\n");
 }
 
-void write_opening(GString *page, const Report *report, const Context *context) {
-    const Study *study = report->campaign->study;
-    const size_t rows = report->campaign->ensemble->rows;
+void write_opening(GString *page, const Overview *overview, const Context *context) {
+    const Study *study = overview->campaign->study;
+    const size_t rows = overview->campaign->ensemble->rows;
     markup(page, "<h1>%s</h1>\n<p class=\"quiet\">", context->title);
     if (rows > 0) {
         markup(page, "%s measurement%s %s.", count_text(rows).text, plural(rows), context->source);
@@ -44,17 +44,17 @@ void write_opening(GString *page, const Report *report, const Context *context) 
         markup(page, "No measurements yet.");
     }
     markup(page, "%s</p>\n<div class=\"advice\"><h2>Next experiment%s</h2>\n",
-           report->warnings->messages->len ? "" : " No warnings.",
-           report->batch->len > 1 ? "s, to run together" : "");
-    if (choice_should_stop(study, &g_array_index(report->batch, Score, 0))) {
+           overview->warnings->messages->len ? "" : " No warnings.",
+           overview->batch->len > 1 ? "s, to run together" : "");
+    if (choice_should_stop(study, &g_array_index(overview->batch, Score, 0))) {
         markup(page,
                "<p><b>You can stop:</b> even the best experiment should teach less than "
                "stop_gain, %g nats.</p>\n",
                study->stop_gain);
     }
-    for (size_t i = 0; i < report->batch->len; i++) {
-        write_experiment(page, report, context, i);
+    for (size_t i = 0; i < overview->batch->len; i++) {
+        write_experiment(page, overview, context, i);
     }
     markup(page, "</div>\n");
-    write_warnings(page, report->warnings);
+    write_warnings(page, overview->warnings);
 }

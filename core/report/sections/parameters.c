@@ -1,8 +1,8 @@
 #include "report/sections/sections.h"
 
+#include "base/special.h"
 #include "report/density.h"
 #include "report/rounding.h"
-#include "study/special.h"
 
 #include <math.h>
 
@@ -241,8 +241,8 @@ static void write_pairs(GString *page, const Campaign *campaign, const double *t
     figure_close(page);
 }
 
-void write_parameters(GString *page, const Report *report, const Context *context) {
-    const Campaign *campaign = report->campaign;
+void write_parameters(GString *page, const Overview *overview, const Context *context) {
+    const Campaign *campaign = overview->campaign;
     markup(page, "<h2>%s</h2>\n", campaign->ensemble->rows ? "Prior and posterior" : "The prior");
     write_table(page, campaign, context->truth);
     write_densities(page, campaign, context->truth);

@@ -1,11 +1,21 @@
 /* The parts of the page, each in the file of its name. None runs the model. */
 #pragma once
 
+#include "loop/overview/overview.h"
 #include "report/plot/marks.h"
 #include "report/plot/markup.h"
-#include "report/report.h"
 
-typedef void Section(GString *page, const Report *report, const Context *context);
+/* What the caller knows of the study that the campaign does not. All is borrowed. */
+typedef struct {
+    const char *title, *version;
+    const char *source; /* Of the measurements, to follow their number: "from enzyme.csv". */
+    /* These three may be NULL. */
+    char *const *commands; /* What to type after each experiment of the next batch. */
+    const double *truth;
+    const GArray *expected; /* Of Score: what each row was expected to teach. */
+} Context;
+
+typedef void Section(GString *page, const Overview *overview, const Context *context);
 Section write_opening, write_gain, write_parameters, write_data, write_information, write_origin;
 
 /* The style sheet, whose classes give every mark its look. */

@@ -13,6 +13,11 @@ typedef struct boed_score {
     double lower_se, upper_se; /* The standard error of each bound that is given. */
     /* The estimator behind each bound, as a static string. NULL means this one. */
     const char *lower_by, *upper_by;
+
+    /* Since 1.1. How far one measurement singles out the particle that made it: that particle's
+     * mean posterior weight. Near 1, a bound that contrasts J particles has met its ceiling of log
+     * J. */
+    double isolation;
 } boed_score;
 
 /* A design to score. The host has already run the model on each particle, and has left out those
@@ -60,6 +65,10 @@ struct boed_question {
      * the end. */
     boed_status (*ask)(const boed_question *question, const char *name, const char *const *options,
                        boed_score *score);
+
+    /* Since 1.1. As `ask`, but about all the parameters, whatever the targets. */
+    boed_status (*ask_about_all)(const boed_question *question, const char *name,
+                                 const char *const *options, boed_score *score);
 };
 
 enum {

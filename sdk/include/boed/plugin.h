@@ -21,7 +21,7 @@
 
 /* A host loads every plugin of its own major version, whatever the minor one. */
 #define BOED_VERSION_MAJOR 1
-#define BOED_VERSION_MINOR 0
+#define BOED_VERSION_MINOR 1
 
 /* Whether the host's struct at `pointer` is new enough to have `member`. */
 #define BOED_HAS(pointer, member)                                                                  \

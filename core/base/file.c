@@ -1,0 +1,233 @@
+#include "base/file.h"
+
+#include "base/limit.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { BLOCK_BYTES = 4096, MAX_LINK_DEPTH = 40 };
+static const size_t max_file_size = (size_t)MAX_FILE_MEGABYTES << 20;
+
+static bool cannot_write(GError **error, const char *path, int cause) {
+    const bool wrong_path = cause == ENOENT || cause == ENOTDIR || cause == EISDIR;
+    const boed_status status = cause == EINTR ? BOED_CANCELLED : BOED_FAILED;
+    return fault(error, wrong_path ? BOED_INVALID : status, "cannot write %s: %s", path,
+                 g_strerror(cause));
+}
+
+static bool cannot_read(GError **error, const char *path, const char *what) {
+    return fault(error, errno == EINTR ? BOED_CANCELLED : BOED_INVALID,
+                 "%s: cannot read the %s: %s", path, what, g_strerror(errno));
+}
+
+static GBytes *read_all(int descriptor, const char *path, const char *what, GError **error) {
+    g_autoptr(GByteArray) bytes = g_byte_array_new();
+    guint8 block[1 << 16];
+    ssize_t count = 0;
+    while (bytes->len <= max_file_size && (count = read(descriptor, block, sizeof block)) > 0) {
+        g_byte_array_append(bytes, block, (guint)count);
+    }
+    if (count < 0) {
+        cannot_read(error, path, what);
+    } else if (bytes->len > max_file_size) {
+        refuse(error, path, "the %s is over the limit of %d MB", what, MAX_FILE_MEGABYTES);
+    } else {
+        return g_byte_array_free_to_bytes(g_steal_pointer(&bytes));
+    }
+    return NULL;
+}
+
+GBytes *file_read(const char *path, const char *what, GError **error) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    GBytes *bytes = NULL;
+    /* Where a file system has no locks, nothing can append either. */
+    if (descriptor < 0 || (flock(descriptor, LOCK_SH) != 0 && errno == EINTR)) {
+        cannot_read(error, path, what);
+    } else {
+        bytes = read_all(descriptor, path, what, error);
+    }
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+    return bytes;
+}
+
+/* Unlike realpath, this also serves a link whose target does not exist yet. */
+static char *follow_links(const char *path) {
+    char *current = g_strdup(path);
+    for (int depth = 0; depth < MAX_LINK_DEPTH; depth++) {
+        g_autofree char *target = g_file_read_link(current, NULL);
+        if (!target) {
+            break;
+        }
+        g_autofree char *folder = g_path_get_dirname(current);
+        g_free(current);
+        current =
+            g_path_is_absolute(target) ? g_strdup(target) : g_build_filename(folder, target, NULL);
+    }
+    return current;
+}
+
+static bool write_all(int descriptor, const char *bytes, size_t count) {
+    while (count > 0) {
+        const ssize_t written = write(descriptor, bytes, count);
+        if (written < 0) {
+            return false;
+        }
+        bytes += written;
+        count -= (size_t)written;
+    }
+    return true;
+}
+
+/* Makes a new name durable. Not every file system can, and the file's bytes are safe already. */
+static void sync_folder_of(const char *path) {
+    g_autofree char *folder = g_path_get_dirname(path);
+    const int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor >= 0) {
+        fsync(descriptor);
+        close(descriptor);
+    }
+}
+
+static bool write_device(const char *path, const void *bytes, size_t count, GError **error) {
+    const int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    const bool written = descriptor >= 0 && write_all(descriptor, bytes, count);
+    const int cause = errno;
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+    return written || cannot_write(error, path, cause);
+}
+
+bool file_write(const char *path, const void *bytes, size_t count, GError **error) {
+    struct stat old;
+    const bool exists = stat(path, &old) == 0;
+    if (exists && !S_ISREG(old.st_mode)) {
+        return write_device(path, bytes, count, error);
+    }
+    if (exists && access(path, W_OK) != 0) {
+        return cannot_write(error, path, errno);
+    }
+
+    /* g_file_set_contents_full would do, but it loses errno and the old permissions. */
+    g_autofree char *target = follow_links(path);
+    g_autofree char *folder = g_path_get_dirname(target);
+    g_autofree char *draft = g_build_filename(folder, ".boed-XXXXXX", NULL);
+    const int descriptor = g_mkstemp_full(draft, O_WRONLY | O_CLOEXEC, 0666);
+    if (descriptor < 0) {
+        return cannot_write(error, path, errno);
+    }
+    if (exists) {
+        fchmod(descriptor, old.st_mode & 0777);
+    }
+    const bool written =
+        write_all(descriptor, bytes, count) && fsync(descriptor) == 0 && rename(draft, target) == 0;
+    const int cause = errno;
+    close(descriptor);
+    if (written) {
+        sync_folder_of(target);
+    } else {
+        unlink(draft);
+    }
+    return written || cannot_write(error, path, cause);
+}
+
+/* The file may be removed or replaced while we wait for its lock; then we start again. */
+static bool lock(LockedFile *self, GError **error) {
+    for (;;) {
+        self->descriptor = open(self->path, O_RDWR | O_CLOEXEC);
+        const bool absent = self->descriptor < 0 && errno == ENOENT;
+        if (absent) {
+            self->descriptor = open(self->path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        }
+        struct stat held, named;
+        if (self->descriptor < 0 || flock(self->descriptor, LOCK_EX) != 0 ||
+            fstat(self->descriptor, &held) != 0) {
+            return cannot_write(error, self->path, errno);
+        }
+        if (!S_ISREG(held.st_mode)) {
+            return refuse(error, self->path, "the data file must be an ordinary file");
+        }
+        if (stat(self->path, &named) == 0 && named.st_dev == held.st_dev &&
+            named.st_ino == held.st_ino) {
+            self->created = absent && held.st_size == 0;
+            return true;
+        }
+        close(self->descriptor);
+    }
+}
+
+LockedFile *locked_file_open(const char *path, GError **error) {
+    g_autoptr(LockedFile) self = g_new0(LockedFile, 1);
+    self->path = g_strdup(path);
+    if (!lock(self, error)) {
+        return NULL;
+    }
+    self->contents = read_all(self->descriptor, path, "data file", error);
+    return self->contents ? g_steal_pointer(&self) : NULL;
+}
+
+void locked_file_free(LockedFile *self) {
+    if (!self) {
+        return;
+    }
+    if (self->created) {
+        g_autofree char *target = follow_links(self->path);
+        unlink(target);
+    }
+    if (self->descriptor >= 0) {
+        close(self->descriptor);
+    }
+    g_bytes_unref(self->contents);
+    g_free(self->path);
+    g_free(self);
+}
+
+static bool write_at(int descriptor, size_t offset, const void *bytes, size_t count) {
+    return lseek(descriptor, (off_t)offset, SEEK_SET) >= 0 && write_all(descriptor, bytes, count);
+}
+
+/* A write within one block is whole or absent. A longer one can be torn, so it goes out marked,
+ * and a second write, of one character, makes it count. */
+static bool write_line(int descriptor, size_t offset, GBytes *line, GBytes *mark) {
+    gsize count = 0, width = 0;
+    const char *bytes = g_bytes_get_data(line, &count), *unit = g_bytes_get_data(mark, &width);
+    if (offset % BLOCK_BYTES + count <= BLOCK_BYTES) {
+        return write_at(descriptor, offset, bytes, count);
+    }
+    return write_at(descriptor, offset, unit, width) &&
+           write_all(descriptor, bytes + width, count - width) && fsync(descriptor) == 0 &&
+           write_at(descriptor, offset, bytes, width);
+}
+
+bool locked_file_append(LockedFile *self, size_t length, GBytes *lead, GBytes *line, GBytes *mark,
+                        GError **error) {
+    const int descriptor = self->descriptor;
+    const size_t start = length + g_bytes_get_size(lead);
+    if (start + g_bytes_get_size(line) > max_file_size) {
+        return refuse(error, self->path, "the data file is at its limit of %d MB",
+                      MAX_FILE_MEGABYTES);
+    }
+    const bool has_remains = length < g_bytes_get_size(self->contents);
+    if ((!has_remains || ftruncate(descriptor, (off_t)length) == 0) &&
+        write_at(descriptor, length, g_bytes_get_data(lead, NULL), start - length) &&
+        write_line(descriptor, start, line, mark) && fsync(descriptor) == 0) {
+        g_autofree char *target = follow_links(self->path);
+        sync_folder_of(target);
+        self->created = false;
+        return true;
+    }
+    const int cause = errno;
+    if (ftruncate(descriptor, (off_t)length) != 0) {
+        return fault(error, BOED_FAILED, "cannot write %s: %s; check its last line", self->path,
+                     g_strerror(cause));
+    }
+    fsync(descriptor);
+    return cannot_write(error, self->path, cause);
+}

@@ -1,0 +1,11 @@
+cli_sources += files(
+  'check.c',
+  'eig.c',
+  'new.c',
+  'observe.c',
+  'plugins.c',
+  'posterior.c',
+  'report.c',
+  'run.c',
+  'suggest.c',
+)

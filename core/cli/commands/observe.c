@@ -1,0 +1,80 @@
+#include "study/observe.h"
+#include "base/number.h"
+#include "cli/commands/commands.h"
+#include "cli/print/console.h"
+#include "cli/print/summary.h"
+
+#include <math.h>
+
+/* The row is data like any other, but a slip of the finger looks the same. */
+static Warnings *warn_of_ranges(const Space *space, const Row *row) {
+    Warnings *warnings = warnings_new();
+    for (size_t i = 0; i < space->count; i++) {
+        if (!variable_contains(&space->variables[i], row->design[i])) {
+            warnings_add(warnings, space->names[i],
+                         "%s = %s is not among the study's designs. It was recorded all the same; "
+                         "if it is a slip, mend %s.",
+                         space->names[i], number_text(row->design[i]).text, row->place);
+        }
+    }
+    return warnings;
+}
+
+static void acknowledge(const Workspace *workspace, const Study *study, const Dataset *data) {
+    const Row *row = dataset_row(data, data->rows->len - 1);
+    g_autoptr(Warnings) warnings = warn_of_ranges(&study->space, row);
+    if (wants_text(workspace)) {
+        g_autofree char *design = values_text(study->space.names, row->design, study->space.count);
+        print("Recorded %s", design);
+        for (size_t i = 0; i < study->outputs.count; i++) {
+            if (!isnan(row->observed[i])) {
+                print(", %s = %s", study->outputs.names[i], number_text(row->observed[i]).text);
+            }
+        }
+        print(" as row %zu of %s.\n", row->number, workspace->data_path);
+    } else {
+        g_autoptr(json_t) reply = json_pack(
+            "{so so so so so}", "data", json_of_text(workspace->data_path), "row",
+            json_of_count(row->number), "step", json_of_count(row->step), "design",
+            json_of_values(study->space.names, row->design, study->space.count), "observed",
+            json_of_values(study->outputs.names, row->observed, study->outputs.count));
+        json_add_accounts(reply, (RunCounts){0}, warnings);
+        print_json(reply);
+    }
+    print_warnings(warnings);
+}
+
+static bool run(const Arguments *arguments, GError **error) {
+    const char *path = arguments_operand(arguments, 0);
+    if (!path || (strchr(path, '=') && !g_file_test(path, G_FILE_TEST_EXISTS))) {
+        return refuse(error, NULL, "name the study first: boed observe STUDY NAME=VALUE...");
+    }
+    g_auto(Workspace) workspace = {0};
+    g_autoptr(Study) study = workspace_read_study(&workspace, arguments, path, error);
+    const Plugin *plugin =
+        study ? study_plugin(study, workspace.registry, BOED_KIND_MODEL, error) : NULL;
+    g_autoptr(Model) model = plugin ? model_new(plugin, study, 1, error) : NULL;
+    if (!model) {
+        return false;
+    }
+    const char *const *words = (const char *const *)arguments->operands->pdata + 1;
+    g_autoptr(Dataset) data =
+        dataset_observe(study, workspace.data_path, words, model->uses_step, error);
+    if (data) {
+        acknowledge(&workspace, study, data);
+    }
+    return data != NULL;
+}
+
+const Command OBSERVE_COMMAND = {
+    .name = "observe",
+    .operands = "STUDY NAME=VALUE...",
+    .summary = "Record one measurement",
+    .details = "Checks the measurement and appends it to the data file, in that file's own style.\n"
+               "Give every design variable, and the outputs that you measured. No model runs.\n\n"
+               "Example: boed observe enzyme.ini conc=0.25 rate=159",
+    .shared_flags = STUDY_FLAGS,
+    .idle_flags = CHOOSING_FLAGS | FLAG(SAMPLER) | FLAG(EXECUTOR) | FLAG(PARTICLES) | FLAG(SEED) |
+                  FLAG(THREADS) | FLAG(NO_CACHE),
+    .most_operands = SIZE_MAX,
+    .run = run};

@@ -1,6 +1,0 @@
-/* Keeps the ways that the process can end honest: signals, and plugins that crash or exit. */
-#pragma once
-
-void guard_install(void);
-/* The program is about to exit on purpose. If a signal asked it to, it dies of that signal. */
-void guard_release(void);

@@ -1,0 +1,19 @@
+/* What several commands print. */
+#pragma once
+
+#include "cli/print/json.h"
+#include "cli/workspace.h"
+
+/* A line for each parameter; with its true value, unless `truth` is NULL. */
+void print_posterior(const Campaign *campaign, const double *truth);
+
+/* Ends a command: `reply` with its accounts under --json, or else a line on the model runs; then
+ * the warnings. */
+void print_ending(const Workspace *workspace, json_t *reply, RunCounts counts,
+                  const Warnings *warnings);
+/* The same, with the campaign's own counts and warnings. */
+void print_campaign_ending(const Workspace *workspace, json_t *reply);
+
+static inline bool wants_text(const Workspace *workspace) {
+    return !arguments_value(workspace->arguments, FLAG_JSON);
+}

@@ -1,0 +1,175 @@
+#include "evaluation/predictor.h"
+
+#include "base/number.h"
+#include "evaluation/chain_rule.h"
+#include "evaluation/runs.h"
+#include "probability/prediction.h"
+
+#include <math.h>
+
+/* A model that has never yet worked is given up after this many failed runs and seconds, or after
+ * this many lost runs. A quick one gets to try every design. */
+enum { HOPELESS_RUNS = 256, HOPELESS_SECONDS = 5, HOPELESS_LOST_RUNS = 8 };
+
+struct Predictor {
+    Runtime *runtime;
+    Runs *runs;
+    Tally total;
+    size_t runs_for[PURPOSE_COUNT];
+    gint64 began; /* When the first run did. */
+};
+
+Predictor *predictor_new(Runtime *runtime, GError **error) {
+    g_autoptr(Predictor) self = g_new(Predictor, 1);
+    *self = (Predictor){.runtime = runtime, .runs = runs_new(runtime, error)};
+    return self->runs ? g_steal_pointer(&self) : NULL;
+}
+
+void predictor_free(Predictor *self) {
+    if (self) {
+        runs_free(self->runs);
+        tally_clear(&self->total);
+        g_free(self);
+    }
+}
+
+Runtime *predictor_runtime(const Predictor *self) {
+    return self->runtime;
+}
+
+bool predictor_served(const Predictor *self) {
+    return self->runs->served;
+}
+
+const Tally *predictor_total(const Predictor *self) {
+    return &self->total;
+}
+
+size_t predictor_runs_for(const Predictor *self, Purpose purpose) {
+    return self->runs_for[purpose];
+}
+
+GBytes *input_key(const Runtime *runtime, const double *design, size_t step) {
+    const size_t count = runtime->study->space.count;
+    double *key = g_new(double, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        key[i] = design[i] + 0.0; /* Turns -0 into 0. */
+    }
+    key[count] = runtime->model->uses_step ? (double)step : 0;
+    return g_bytes_new_take(key, (count + 1) * sizeof(double));
+}
+
+/* One call's work. */
+typedef struct {
+    RunReceiver receiver; /* First, so that its pointer leads back here. */
+    Predictor *predictor;
+    Purpose purpose;
+    const PredictionRequest *requests;
+    const RunInputs *inputs; /* In step with them. */
+} Call;
+
+static char *describe_failure(Study *study, const RunInputs *inputs, const RunResults *results,
+                              size_t row) {
+    const double *parameters = inputs->parameters + (results->first + row) * study->prior.count;
+    const char *message = results->messages ? results->messages[row] : NULL;
+    g_autofree char *values = values_text(study->prior.names, parameters, study->prior.count);
+    g_autofree char *design = values_text(study->space.names, inputs->design, study->space.count);
+    g_autofree char *cause =
+        message ? g_utf8_make_valid(message, -1)
+                : outputs_why_failed(&study->outputs, parameters, inputs->design,
+                                     results->outputs + row * study->outputs.count);
+    return g_strdup_printf("%s with %s: %s", values, design, cause);
+}
+
+/* A run that was done still fails here if its noise is impossible. */
+static void count_failures(const Call *call, const RunResults *results, Tally *tally) {
+    Study *study = call->predictor->runtime->study;
+    const PredictionRequest *request = &call->requests[results->set];
+    for (size_t row = 0; row < results->count; row++) {
+        const RunStatus status = (RunStatus)results->outcomes[row].status;
+        if (status == RUN_RETRIED) {
+            tally->retried++;
+        } else if (isnan(request->predictions[(results->first + row) * study->outputs.count]
+                             .center)) {
+            tally->failed++;
+            tally->lost += status == RUN_LOST;
+            if (!tally->first_failure && !request->tally->first_failure) {
+                tally->first_failure =
+                    describe_failure(study, &call->inputs[results->set], results, row);
+            }
+        }
+    }
+}
+
+static void take(RunReceiver *receiver, const RunResults *results) {
+    const Call *call = (const Call *)receiver;
+    Predictor *self = call->predictor;
+    Study *study = self->runtime->study;
+    const PredictionRequest *request = &call->requests[results->set];
+    const size_t parameters = study->prior.count, outputs = study->outputs.count;
+    const size_t first = results->first;
+    boed_prediction *predictions = request->predictions + first * outputs;
+    g_auto(Tally) tally = {.runs = results->count,
+                           .model_warning =
+                               results->warning ? g_utf8_make_valid(results->warning, -1) : NULL};
+    if (outputs_predict(&study->outputs, call->inputs[results->set].parameters + first * parameters,
+                        request->design, results->outputs, results->count, predictions) > 0) {
+        count_failures(call, results, &tally);
+    }
+    for (size_t i = 0; request->derivatives && i < results->count; i++) {
+        double *derivatives = request->derivatives + (first + i) * outputs * parameters;
+        memcpy(derivatives, results->derivatives + i * outputs * parameters,
+               outputs * parameters * sizeof(double));
+        apply_chain_rule(study, request->latents + (first + i) * parameters,
+                         predictions + i * outputs, derivatives);
+    }
+    tally_add(request->tally, &tally);
+    tally_add(&self->total, &tally);
+    self->runs_for[call->purpose] += tally.runs;
+}
+
+static bool may_continue(RunReceiver *receiver, GError **error) {
+    const Predictor *self = ((const Call *)receiver)->predictor;
+    const Tally *total = &self->total;
+    const bool never_worked = total->failed + total->retried == total->runs;
+    const bool long_enough =
+        total->failed >= HOPELESS_RUNS &&
+        g_get_monotonic_time() - self->began > HOPELESS_SECONDS * G_TIME_SPAN_SECOND;
+    if (never_worked && (long_enough || total->lost >= HOPELESS_LOST_RUNS)) {
+        return fault(error, BOED_FAILED, "all %zu model runs so far failed. The first was at %s",
+                     total->runs, total->first_failure);
+    }
+    return true;
+}
+
+/* Neighbouring requests that share their latents share one map, which `owned` keeps. */
+static void find_inputs(const Prior *prior, const PredictionRequest *requests, size_t count,
+                        RunInputs *inputs, GPtrArray *owned) {
+    for (size_t i = 0; i < count; i++) {
+        const PredictionRequest *request = &requests[i];
+        inputs[i] = (RunInputs){request->design, request->step, request->parameters, request->count,
+                                request->derivatives != NULL};
+        if (request->parameters) {
+            continue;
+        }
+        if (i > 0 && request->latents == request[-1].latents &&
+            request->count <= request[-1].count) {
+            inputs[i].parameters = inputs[i - 1].parameters;
+            continue;
+        }
+        double *parameters = g_new(double, request->count * prior->count + 1);
+        prior_map(prior, request->latents, request->count, parameters);
+        g_ptr_array_add(owned, parameters);
+        inputs[i].parameters = parameters;
+    }
+}
+
+bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest *requests,
+                       size_t count, size_t retries, GError **error) {
+    g_autofree RunInputs *inputs = g_new(RunInputs, count + 1);
+    g_autoptr(GPtrArray) owned = g_ptr_array_new_with_free_func(g_free);
+    find_inputs(&self->runtime->study->prior, requests, count, inputs, owned);
+    self->began = self->began ? self->began : g_get_monotonic_time();
+    Call call = {{take, may_continue}, self, purpose, requests, inputs};
+    return runs_make(self->runs, inputs, count, retries, &call.receiver, error);
+}

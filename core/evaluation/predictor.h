@@ -1,0 +1,49 @@
+/* The upper layer of a model run's road: from latents, a design and a purpose, to predictions with
+ * their noise. Every model run is asked for here, and counted here. */
+#pragma once
+
+#include "evaluation/tally.h"
+#include "runtime/runtime.h"
+
+typedef enum {
+    PURPOSE_POSTERIOR, /* To compare particles with the data. */
+    PURPOSE_SCORE,     /* To learn what a design would teach. */
+    PURPOSE_TRUTH,     /* To make up a rehearsal's measurement. */
+    PURPOSE_COUNT
+} Purpose;
+
+/* Predictions that share a design. */
+typedef struct {
+    const double *design;
+    size_t step, count;
+    /* Both are count x parameters. PURPOSE_TRUTH gives the second alone. The others give the first,
+     * and the second only to spare the prior's map, if they have it already. */
+    const double *latents, *parameters;
+    boed_prediction *predictions; /* count x outputs, to fill. */
+    double
+        *derivatives; /* count x outputs x parameters, of centers by latents, to fill; or NULL. */
+    Tally *tally;     /* Where the runs are counted, besides the total. */
+} PredictionRequest;
+
+typedef struct Predictor Predictor;
+
+/* Borrows the runtime. In a copy of boed that only makes runs for another, it returns once that one
+ * has finished: see predictor_served. */
+Predictor *predictor_new(Runtime *runtime, GError **error);
+void predictor_free(Predictor *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Predictor, predictor_free)
+
+Runtime *predictor_runtime(const Predictor *self);
+/* Whether this process made runs for another copy of boed, and has nothing more to do. */
+bool predictor_served(const Predictor *self);
+
+/* Meets `count` requests. At most `retries` lost runs are tried again. */
+bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest *requests,
+                       size_t count, size_t retries, GError **error);
+
+/* Every run that this process has made, and how many of them were for one purpose. */
+const Tally *predictor_total(const Predictor *self);
+size_t predictor_runs_for(const Predictor *self, Purpose purpose);
+
+/* What tells one model input from another: the design, and the step if the model reads it. */
+GBytes *input_key(const Runtime *runtime, const double *design, size_t step);

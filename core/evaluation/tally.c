@@ -1,0 +1,67 @@
+#include "evaluation/tally.h"
+
+void tally_clear(Tally *self) {
+    g_free(self->first_failure);
+    g_free(self->model_warning);
+    *self = (Tally){0};
+}
+
+void tally_add(Tally *self, const Tally *other) {
+    self->runs += other->runs;
+    self->failed += other->failed;
+    self->retried += other->retried;
+    self->lost += other->lost;
+    if (!self->first_failure) {
+        self->first_failure = g_strdup(other->first_failure);
+    }
+    if (!self->model_warning) {
+        self->model_warning = g_strdup(other->model_warning);
+    }
+}
+
+Tally tally_sum(const Tally *one, const Tally *other) {
+    Tally sum = {0};
+    tally_add(&sum, one ? one : &(Tally){0});
+    tally_add(&sum, other ? other : &(Tally){0});
+    return sum;
+}
+
+void tally_warn(const Tally *self, Warnings *warnings) {
+    if (self->failed > 0) {
+        warnings_add(warnings, "failed runs",
+                     "%zu of %zu model runs failed (%.3g%%), and their parameters count as "
+                     "impossible. If they are not, mend the model or narrow the priors or design "
+                     "ranges. The first was at %s",
+                     self->failed, self->runs, 100.0 * (double)self->failed / (double)self->runs,
+                     self->first_failure ? self->first_failure : "an unknown input");
+    }
+    if (self->retried > 0) {
+        warnings_add(warnings, "lost runs",
+                     "%zu model run%s lost to a time-out or a signal and tried again, and %zu "
+                     "failed for good. The machine may be at fault: check its load and memory, or "
+                     "raise the model's timeout.",
+                     self->retried, self->retried == 1 ? " was" : "s were", self->lost);
+    }
+    if (self->model_warning) {
+        warnings_add(warnings, "model", "%s", self->model_warning);
+    }
+}
+
+GVariant *tally_pack(const Tally *self) {
+    return g_variant_new(TALLY_TYPE, (guint64)self->runs, (guint64)self->failed,
+                         (guint64)self->retried, self->first_failure, self->model_warning);
+}
+
+Tally tally_unpack(GVariant *packed) {
+    guint64 runs = 0;
+    guint64 failed = 0;
+    guint64 retried = 0;
+    char *failure = NULL;
+    char *warning = NULL;
+    g_variant_get(packed, TALLY_TYPE, &runs, &failed, &retried, &failure, &warning);
+    return (Tally){.runs = runs,
+                   .failed = failed,
+                   .retried = retried,
+                   .first_failure = failure,
+                   .model_warning = warning};
+}

@@ -1,0 +1,22 @@
+/* The expression language. An expression belongs to one thread at a time. */
+#pragma once
+
+#include "base/fault.h"
+
+#include <boed/expressions.h>
+
+typedef struct boed_expression Expression;
+
+/* `names[i]` stands for `values[i]`, which must outlive the expression. */
+Expression *expression_new(const char *text, const char *const *names, double *values, size_t count,
+                           const char *place, GError **error);
+void expression_free(Expression *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Expression, expression_free)
+
+double expression_evaluate(Expression *self);
+bool expression_uses(const Expression *self, size_t index);
+/* Whether it mentions any of the `count` names from `first` on. */
+bool expression_uses_any(const Expression *self, size_t first, size_t count);
+
+/* The finite value of an expression that has no names. */
+bool expression_constant(const char *text, const char *place, double *value, GError **error);

@@ -1,0 +1,10 @@
+expression_sources = files(
+  'expression.c',
+  'functions.c',
+  'syntax.c',
+)
+expression_dependencies = [base, dependency('muparser', include_type: 'system')]
+expression = declare_dependency(
+  link_with: static_library('expression', expression_sources, dependencies: expression_dependencies),
+  dependencies: expression_dependencies,
+)

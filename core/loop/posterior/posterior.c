@@ -1,0 +1,212 @@
+#include "loop/posterior/posterior.h"
+
+#include "loop/posterior/likelihood.h"
+#include "loop/posterior/residuals.h"
+#include "runtime/interrupt.h"
+#include "runtime/progress.h"
+
+#include <math.h>
+
+enum { SECONDS_BETWEEN_SAVES = 2 };
+
+#define STATE_FORMAT "(ts@ay@ad@" TALLY_TYPE "@" WARNINGS_TYPE ")"
+
+static const boed_sampler *table_of(const Posterior *self) {
+    return &self->sampler->plugin->sampler;
+}
+
+static bool renew_sampler(Posterior *self, GError **error) {
+    const Runtime *runtime = self->runtime;
+    instance_free(self->sampler);
+    self->sampler = instance_new(runtime->instances[BOED_KIND_SAMPLER]->plugin, runtime->study,
+                                 runtime->study->document, NULL, error);
+    self->measurements->data.host = self->sampler ? &self->sampler->host : NULL;
+    return self->sampler != NULL;
+}
+
+Posterior *posterior_new(Predictor *predictor, const Cache *cache, GError **error) {
+    g_autoptr(Posterior) self = g_new(Posterior, 1);
+    *self = (Posterior){.runtime = predictor_runtime(predictor),
+                        .cache = cache,
+                        .measurements = measurements_new(predictor),
+                        .information = g_array_new(FALSE, FALSE, sizeof(double)),
+                        .warnings = warnings_new()};
+    likelihood_offer(self->measurements);
+    if (!renew_sampler(self, error)) {
+        return NULL;
+    }
+    Instance *sampler = self->sampler;
+    const boed_data *data = measurements_show(self->measurements, 0, &self->tally);
+    if (table_of(self)->accept &&
+        !instance_result(sampler, table_of(self)->accept(sampler->state, data), error)) {
+        return NULL;
+    }
+    warnings_merge(self->warnings, sampler->warnings, "");
+    warnings_clear(sampler->warnings);
+    return g_steal_pointer(&self);
+}
+
+void posterior_free(Posterior *self) {
+    if (self) {
+        instance_free(self->sampler);
+        measurements_free(self->measurements);
+        g_array_unref(self->information);
+        tally_clear(&self->tally);
+        warnings_free(self->warnings);
+        g_free(self);
+    }
+}
+
+typedef struct {
+    boed_writer writer;
+    GString *bytes;
+} Writer;
+
+static void write_bytes(const boed_writer *writer, const void *bytes, size_t count) {
+    if (count > 0) {
+        g_string_append_len(((const Writer *)writer)->bytes, bytes, (gssize)count);
+    }
+}
+
+/* A run that stayed lost may work next time, so nothing that rests on one is kept. */
+static void save_state(const Posterior *self) {
+    if (!self->cache || !table_of(self)->save || self->tally.lost > 0) {
+        return;
+    }
+    g_autoptr(GString) bytes = g_string_new(NULL);
+    const Writer writer = {{sizeof(boed_writer), write_bytes}, bytes};
+    table_of(self)->save(self->sampler->state, &writer.writer);
+    g_autofree char *digest = measurements_digest(self->measurements, self->taken);
+    cache_write(
+        self->cache, "state",
+        g_variant_new(STATE_FORMAT, (guint64)self->taken, digest,
+                      g_variant_new_fixed_array(G_VARIANT_TYPE_BYTE, bytes->str, bytes->len, 1),
+                      doubles_pack(self->information->data, self->taken), tally_pack(&self->tally),
+                      warnings_pack(self->warnings)));
+}
+
+bool posterior_resume(Posterior *self, GVariant *packed, GError **error) {
+    guint64 rows = 0;
+    g_autofree char *packed_digest = NULL;
+    g_autoptr(GVariant) state = NULL;
+    g_autoptr(GVariant) information = NULL;
+    g_autoptr(GVariant) tally = NULL;
+    g_autoptr(GVariant) warnings = NULL;
+    g_variant_get(packed, STATE_FORMAT, &rows, &packed_digest, &state, &information, &tally,
+                  &warnings);
+    if (rows == 0 || rows > self->measurements->rows->len || !table_of(self)->restore) {
+        return true;
+    }
+    g_autofree char *digest = measurements_digest(self->measurements, rows);
+    g_autofree double *learnt = g_new(double, rows);
+    if (!g_str_equal(digest, packed_digest) || !doubles_unpack(information, learnt, rows)) {
+        return true;
+    }
+    size_t size = 0;
+    const void *bytes = g_variant_get_fixed_array(state, &size, 1);
+    const boed_data *data = measurements_show(self->measurements, rows, &self->tally);
+    if (table_of(self)->restore(self->sampler->state, data, bytes, size) != BOED_OK) {
+        /* The attempt may have left the instance half changed. */
+        return renew_sampler(self, error);
+    }
+    self->taken = rows;
+    g_array_append_vals(self->information, learnt, (guint)rows);
+    self->tally = tally_unpack(tally);
+    warnings_unpack(self->warnings, warnings);
+    return true;
+}
+
+static bool take_row(Posterior *self, GError **error) {
+    Instance *sampler = self->sampler;
+    const boed_data *data = measurements_show(self->measurements, self->taken + 1, &self->tally);
+    boed_update update = {.size = sizeof update, .information = NAN};
+    if (!interrupt_check(error) ||
+        (table_of(self)->update &&
+         !instance_result(sampler, table_of(self)->update(sampler->state, data, &update), error))) {
+        return false;
+    }
+    self->taken++;
+    g_array_append_val(self->information, update.information);
+    warnings_merge(self->warnings, sampler->warnings, "");
+    warnings_clear(sampler->warnings);
+    return true;
+}
+
+static bool take_new_rows(Posterior *self, GError **error) {
+    const size_t rows = self->measurements->rows->len;
+    g_autoptr(GVariant) state = self->taken ? NULL : cache_read(self->cache, "state", STATE_TYPE);
+    if (state && !posterior_resume(self, state, error)) {
+        return false;
+    }
+    g_auto(Stage) stage = progress_begin("Learning from the data");
+    gint64 saved = g_get_monotonic_time();
+    for (const size_t first = self->taken; self->taken < rows;) {
+        progress_part(stage, self->sampler, self->taken - first, rows - first);
+        if (!take_row(self, error)) {
+            return false;
+        }
+        if (self->taken == rows ||
+            g_get_monotonic_time() - saved > SECONDS_BETWEEN_SAVES * G_TIME_SPAN_SECOND) {
+            save_state(self);
+            saved = g_get_monotonic_time();
+        }
+    }
+    return true;
+}
+
+static bool draw_particles(Posterior *self, Ensemble *ensemble, GError **error) {
+    Instance *sampler = self->sampler;
+    g_auto(Stage) stage = progress_begin("Drawing particles");
+    progress_part(stage, sampler, 0, 1);
+    const boed_data *data = measurements_show(self->measurements, self->taken, &ensemble->tally);
+    boed_ensemble drawn = {sizeof drawn, ensemble->latents, ensemble->log_likelihoods, NAN, NAN};
+    if (!instance_result(sampler, table_of(self)->draw(sampler->state, data, &drawn), error)) {
+        return false;
+    }
+    for (size_t i = 0; i < ensemble->count * ensemble->parameters; i++) {
+        if (!isfinite(ensemble->latents[i])) {
+            return fault(error, BOED_FAILED,
+                         "the sampler '%s' gave a particle that is not finite; try --sampler %s",
+                         sampler->plugin->common.name, kind_default(BOED_KIND_SAMPLER));
+        }
+    }
+    if (ensemble->rows == 0) {
+        memset(ensemble->log_likelihoods, 0, ensemble->count * sizeof(double));
+        drawn.log_evidence = drawn.log_evidence_se = 0;
+    }
+    ensemble->log_evidence = drawn.log_evidence;
+    ensemble->log_evidence_se = drawn.log_evidence_se;
+    prior_map(&self->runtime->study->prior, ensemble->latents, ensemble->count, ensemble->values);
+    warnings_merge(ensemble->warnings, sampler->warnings, "");
+    warnings_merge(ensemble->warnings, self->warnings, "");
+    warnings_clear(sampler->warnings);
+    return true;
+}
+
+static Ensemble *make_ensemble(Posterior *self, const char *digest, GError **error) {
+    if (!take_new_rows(self, error)) {
+        return NULL;
+    }
+    g_autoptr(Ensemble) ensemble = ensemble_new(self->runtime->study, self->taken, digest);
+    ensemble->tally = tally_sum(&self->tally, NULL);
+    for (size_t i = 0; i < self->taken; i++) {
+        ensemble->information[i] = g_array_index(self->information, double, i);
+    }
+    if (!draw_particles(self, ensemble, error) ||
+        !residuals_find(self->measurements, ensemble, error)) {
+        return NULL;
+    }
+    if (self->cache && ensemble->rows > 0 && ensemble->tally.lost == 0) {
+        cache_write(self->cache, "ensemble", ensemble_pack(ensemble));
+    }
+    return g_steal_pointer(&ensemble);
+}
+
+Ensemble *posterior_draw(Posterior *self, GError **error) {
+    const size_t rows = self->measurements->rows->len;
+    g_autofree char *digest = measurements_digest(self->measurements, rows);
+    g_autoptr(GVariant) packed = cache_read(self->cache, "ensemble", ENSEMBLE_TYPE);
+    Ensemble *ensemble =
+        packed ? ensemble_unpack(packed, self->runtime->study, rows, digest) : NULL;
+    return ensemble ? ensemble : make_ensemble(self, digest, error);
+}

@@ -1,0 +1,5 @@
+loop_sources += files(
+  'rehearsal.c',
+  'replay.c',
+  'truth.c',
+)

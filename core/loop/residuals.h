@@ -1,8 +1,0 @@
-#pragma once
-
-#include "loop/ensemble.h"
-#include "loop/measurements.h"
-
-/* Runs a few of a new ensemble's particles at every row, to fill its residuals. It also warns if
- * the model now answers otherwise than it did for the sampler. */
-bool residuals_find(const Measurements *measurements, Ensemble *ensemble, GError **error);

@@ -1,0 +1,74 @@
+#include "loop/scoring/batch.h"
+
+#include <math.h>
+
+/* Lays one design's predictions into those of the whole batch. */
+static void interleave(const DesignBatch *self, size_t member, const boed_prediction *own,
+                       size_t count, boed_prediction *all) {
+    const size_t outputs = self->campaign->study->outputs.count;
+    for (size_t i = 0; i < count; i++) {
+        memcpy(all + (i * self->size + member) * outputs, own + i * outputs,
+               outputs * sizeof(boed_prediction));
+    }
+}
+
+/* A run that fails at one design of a batch fails at all. */
+static void spread_failures(const DesignBatch *self, size_t count, boed_prediction *all) {
+    const size_t width = self->size * self->campaign->study->outputs.count;
+    for (size_t i = 0; self->size > 1 && i < count; i++) {
+        bool failed = false;
+        for (size_t j = 0; j < width; j++) {
+            failed |= isnan(all[i * width + j].center) != 0;
+        }
+        for (size_t j = 0; failed && j < width; j++) {
+            all[i * width + j].center = NAN;
+        }
+    }
+}
+
+const double *batch_design(const DesignBatch *self, size_t member) {
+    return self->designs + member * self->campaign->study->space.count;
+}
+
+bool batch_predict_ensemble(const DesignBatch *self, size_t count, boed_prediction *predictions,
+                            GError **error) {
+    const size_t step = dataset_next_step(self->campaign->data);
+    for (size_t i = 0; i < self->size; i++) {
+        const boed_prediction *own = predictions_get(self->campaign->predictions, PURPOSE_SCORE,
+                                                     batch_design(self, i), step + i, count, error);
+        if (!own) {
+            return false;
+        }
+        interleave(self, i, own, count, predictions);
+    }
+    spread_failures(self, count, predictions);
+    return true;
+}
+
+bool batch_predict(const DesignBatch *self, const double *latents, size_t count,
+                   boed_prediction *predictions, GError **error) {
+    Campaign *campaign = self->campaign;
+    const size_t width = count * campaign->study->outputs.count;
+    g_autofree boed_prediction *apart = g_new(boed_prediction, self->size * width + 1);
+    g_autofree PredictionRequest *requests = g_new(PredictionRequest, self->size);
+    for (size_t i = 0; i < self->size; i++) {
+        requests[i] = (PredictionRequest){.design = batch_design(self, i),
+                                          .step = dataset_next_step(campaign->data) + i,
+                                          .count = count,
+                                          .latents = latents,
+                                          .predictions = apart + i * width};
+    }
+    if (!budget_predict(&campaign->budget, campaign->predictor, requests, self->size, error)) {
+        return false;
+    }
+    for (size_t i = 0; i < self->size; i++) {
+        interleave(self, i, requests[i].predictions, count, predictions);
+    }
+    spread_failures(self, count, predictions);
+    return true;
+}
+
+size_t batch_predictions_left(const DesignBatch *self) {
+    const size_t left = self->campaign->budget.runs_left;
+    return left == NO_LIMIT ? left : left / self->size;
+}

@@ -1,0 +1,7 @@
+loop_sources += files(
+  'batch.c',
+  'question.c',
+  'score.c',
+  'scoring.c',
+  'survivors.c',
+)

@@ -1,0 +1,5 @@
+loop_sources += files(
+  'choice.c',
+  'domain.c',
+  'search.c',
+)

@@ -1,0 +1,8 @@
+/* The density of a measurement under each family of noise. */
+#pragma once
+
+#include "probability/outputs.h"
+
+/* See boed_noise's `log_likelihood`. `width` is the outputs of all the experiments together. */
+void log_density(const Outputs *outputs, size_t width, const double *observed,
+                 const boed_prediction *predictions, size_t count, double *results);

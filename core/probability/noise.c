@@ -1,0 +1,126 @@
+#include "probability/noise.h"
+
+#include "base/special.h"
+#include "probability/counts.h"
+#include "probability/gamma_ratio.h"
+#include "probability/log_density.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    boed_noise public;
+    const Outputs *outputs;
+    boed_family *families;
+    double *correlation;
+} Noise;
+
+/* `draw` is a normal score for a normal output, and otherwise a uniform. */
+static inline double measure(const Output *output, const boed_prediction *run, double draw) {
+    if (isnan(run->center)) {
+        return NAN;
+    }
+    if (output->family == BOED_POISSON) {
+        return poisson_quantile(run->center, draw);
+    }
+    if (output->family == BOED_BINOMIAL) {
+        return binomial_quantile(run->shape, run->center, draw);
+    }
+    if (output->family == BOED_STUDENT) {
+        draw = output->student && run->shape == output->shape.value
+                   ? sinh(interpolant_value(output->student, normal_quantile(draw)))
+                   : student_value(run->shape, normal_quantile(draw));
+    }
+    const double value = run->center + run->scale * draw;
+    return CLAMP(value, -DBL_MAX, DBL_MAX);
+}
+
+static void simulate(const boed_noise *noise, const boed_prediction *prediction,
+                     const double *uniforms, double *observed) {
+    const Outputs *outputs = ((const Noise *)noise)->outputs;
+    const size_t size = outputs->count;
+    for (size_t k = 0; k < noise->outputs; k++) {
+        observed[k] =
+            noise->families[k] == BOED_NORMAL ? normal_quantile(uniforms[k]) : uniforms[k];
+    }
+    for (size_t start = 0; start < noise->outputs; start += size) {
+        double *draws = observed + start;
+        /* Backwards, as each output reads the draws before it. */
+        for (size_t k = size; k-- > 0;) {
+            double draw = outputs->factor ? 0 : draws[k];
+            for (size_t j = 0; outputs->factor && j <= k; j++) {
+                draw += outputs->factor[k * size + j] * draws[j];
+            }
+            draws[k] = measure(&outputs->each[k], &prediction[start + k], draw);
+        }
+    }
+}
+
+static void log_likelihood(const boed_noise *noise, const double *observed,
+                           const boed_prediction *predictions, size_t count, double *results) {
+    log_density(((const Noise *)noise)->outputs, noise->outputs, observed, predictions, count,
+                results);
+}
+
+boed_noise *noise_new(const Outputs *outputs, size_t copies) {
+    const size_t size = outputs->count, total = size * copies;
+    Noise *self = g_new0(Noise, 1);
+    self->outputs = outputs;
+    self->families = g_new(boed_family, total);
+    self->correlation = outputs->correlation ? g_new0(double, total *total) : NULL;
+    bool constant = true;
+    for (size_t i = 0; i < total; i++) {
+        const size_t k = i % size;
+        self->families[i] = outputs->each[k].family;
+        constant &= !outputs->each[k].scale.varies && !outputs->each[k].shape.varies;
+        if (self->correlation) {
+            memcpy(self->correlation + i * total + i - k, outputs->correlation + k * size,
+                   size * sizeof(double));
+        }
+    }
+    self->public = (boed_noise){.size = sizeof(boed_noise),
+                                .outputs = total,
+                                .families = self->families,
+                                .correlation = self->correlation,
+                                .constant = constant,
+                                .simulate = simulate,
+                                .log_likelihood = log_likelihood};
+    return &self->public;
+}
+
+void noise_free(boed_noise *noise) {
+    Noise *self = (Noise *)noise;
+    if (!self) {
+        return;
+    }
+    g_free(self->families);
+    g_free(self->correlation);
+    g_free(self);
+}
+
+double noise_ceiling(const boed_noise *noise, const double *observed,
+                     const boed_prediction *prediction) {
+    const Outputs *outputs = ((const Noise *)noise)->outputs;
+    g_autofree boed_prediction *best = g_memdup2(prediction, noise->outputs * sizeof *best);
+    for (size_t k = 0; k < noise->outputs; k++) {
+        const Output *output = &outputs->each[k % outputs->count];
+        if (isnan(observed[k])) {
+            continue;
+        }
+        if (output->scale.varies) {
+            return INFINITY;
+        }
+        /* Student's peak rises with df; successes are likeliest when every trial is one. */
+        if (output->shape.varies) {
+            best[k].shape = output->family == BOED_STUDENT ? 1e15 : observed[k];
+        }
+        best[k].center = observed[k];
+        if (output->family == BOED_BINOMIAL) {
+            best[k].center /= fmax(best[k].shape, 1);
+        }
+    }
+    double ceiling = 0;
+    log_likelihood(noise, observed, best, 1, &ceiling);
+    return ceiling;
+}

@@ -1,0 +1,22 @@
+#include "probability/outputs.h"
+
+void outputs_clear(Outputs *self) {
+    for (size_t i = 0; i < self->count; i++) {
+        expression_free(self->each[i].scale.expression);
+        expression_free(self->each[i].shape.expression);
+        interpolant_unref(self->each[i].student);
+    }
+    g_strfreev(self->names);
+    g_free(self->each);
+    g_free(self->values);
+    g_free(self->correlation);
+    g_free(self->factor);
+}
+
+bool outputs_is_logarithmic(const Outputs *self, size_t output) {
+    return self->each[output].logarithmic;
+}
+
+boed_family outputs_family(const Outputs *self, size_t output) {
+    return self->each[output].family;
+}

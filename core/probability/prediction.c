@@ -1,0 +1,147 @@
+#include "probability/prediction.h"
+
+#include "base/number.h"
+
+#include <string.h>
+
+/* The prediction on the working scale, or something not finite if the family cannot have it. */
+static inline double center_of(const Output *output, double value) {
+    if (output->family == BOED_POISSON) {
+        return value >= 0 ? value : NAN;
+    }
+    if (output->family == BOED_BINOMIAL) {
+        /* Shares that add up to 1 can overshoot it by rounding. */
+        const double chance = CLAMP(value, 0, 1);
+        return fabs(value - chance) <= 4 * DBL_EPSILON ? chance : NAN;
+    }
+    return output->logarithmic ? log(value) : value;
+}
+
+/* Evaluates those of an output's arguments that vary between runs, or else those that do not.
+ * Returns one that is invalid, if any. */
+static inline const Argument *refresh_output(Output *output, bool varying) {
+    if (output->scale.varies == varying && !argument_refresh(output, &output->scale)) {
+        return &output->scale;
+    }
+    if (output->shape.varies == varying && !argument_refresh(output, &output->shape)) {
+        return &output->shape;
+    }
+    return NULL;
+}
+
+static void load_design(Outputs *self, const double *design) {
+    memcpy(self->values + self->parameters, design, self->designs * sizeof *design);
+}
+
+static void load_run(Outputs *self, const double *parameters, const double *values) {
+    memcpy(self->values, parameters, self->parameters * sizeof *values);
+    memcpy(self->values + self->parameters + self->designs, values, self->count * sizeof *values);
+}
+
+size_t outputs_predict(Outputs *self, const double *parameters, const double *design,
+                       const double *values, size_t count, boed_prediction *predictions) {
+    const size_t outputs = self->count;
+    bool possible = true, varies = false;
+    load_design(self, design);
+    for (size_t k = 0; k < outputs; k++) {
+        possible &= !refresh_output(&self->each[k], false);
+        varies |= self->each[k].scale.varies || self->each[k].shape.varies;
+    }
+    size_t failed = 0;
+    for (size_t i = 0; i < count; i++, values += outputs, predictions += outputs) {
+        if (varies) {
+            load_run(self, parameters + i * self->parameters, values);
+        }
+        bool valid = possible;
+        for (size_t k = 0; valid && k < outputs; k++) {
+            Output *output = &self->each[k];
+            if (varies) {
+                self->values[own_slot(self)] = values[k];
+                valid = !refresh_output(output, true);
+            }
+            const double center = center_of(output, values[k]);
+            predictions[k] = (boed_prediction){center, output->scale.value, output->shape.value};
+            valid &= isfinite(center) != 0;
+        }
+        for (size_t k = 0; !valid && k < outputs; k++) {
+            predictions[k] = (boed_prediction){.center = NAN};
+        }
+        failed += !valid;
+    }
+    return failed;
+}
+
+static char *describe_argument(const Outputs *self, size_t index, const Argument *argument) {
+    return g_strdup_printf("the %s of %s's noise is %s, but must be %s", argument->name,
+                           self->names[index],
+                           isnan(argument->value) ? "NaN" : number_text(argument->value).text,
+                           argument_requirement(&self->each[index], argument));
+}
+
+char *outputs_why_failed(Outputs *self, const double *parameters, const double *design,
+                         const double *values) {
+    for (size_t k = 0; k < self->count; k++) {
+        if (!isfinite(values[k])) {
+            return g_strdup_printf("%s is %s", self->names[k],
+                                   isnan(values[k]) ? "NaN" : "infinite");
+        }
+    }
+    load_design(self, design);
+    load_run(self, parameters, values);
+    for (size_t k = 0; k < self->count; k++) {
+        Output *output = &self->each[k];
+        if (!isfinite(center_of(output, values[k]))) {
+            return g_strdup_printf("%s is %s, but %s", self->names[k], number_text(values[k]).text,
+                                   output->logarithmic ? "lognormal noise needs a positive value"
+                                   : output->family == BOED_POISSON
+                                       ? "a mean count cannot be negative"
+                                       : "the model must give a probability, from 0 to 1");
+        }
+        self->values[own_slot(self)] = values[k];
+        for (int varying = 0; varying < 2; varying++) {
+            const Argument *invalid = refresh_output(output, varying);
+            if (invalid) {
+                return describe_argument(self, k, invalid);
+            }
+        }
+    }
+    return g_strdup("the run failed");
+}
+
+static bool check_value(const Output *output, const char *name, double value, const char *place,
+                        GError **error) {
+    const bool counted = output->family == BOED_POISSON || output->family == BOED_BINOMIAL;
+    if (isinf(value)) {
+        return refuse(error, place, "%s must be finite", name);
+    }
+    if (output->logarithmic && value <= 0) {
+        return refuse(error, place, "%s is %s, but with lognormal noise it must be positive", name,
+                      number_text(value).text);
+    }
+    if (counted && (value < 0 || value != floor(value))) {
+        return refuse(error, place, "%s is %s, but a count must be a whole number and not negative",
+                      name, number_text(value).text);
+    }
+    if (output->family == BOED_BINOMIAL && !output->shape.varies && value > output->shape.value) {
+        return refuse(error, place, "%s is %s, but cannot exceed the number of trials, %s", name,
+                      number_text(value).text, number_text(output->shape.value).text);
+    }
+    return true;
+}
+
+bool outputs_check(Outputs *self, const double *design, const double *observed, const char *place,
+                   GError **error) {
+    load_design(self, design);
+    for (size_t k = 0; k < self->count; k++) {
+        const Argument *invalid = refresh_output(&self->each[k], false);
+        if (invalid) {
+            g_autofree char *cause = describe_argument(self, k, invalid);
+            return refuse(error, place, "at this design %s", cause);
+        }
+        if (!isnan(observed[k]) &&
+            !check_value(&self->each[k], self->names[k], observed[k], place, error)) {
+            return false;
+        }
+    }
+    return true;
+}

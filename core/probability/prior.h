@@ -1,0 +1,41 @@
+/* The parameters, and the map to them from standard normal latents. Any thread may read it. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+
+typedef enum {
+    PRIOR_NORMAL,
+    PRIOR_LOGNORMAL,
+    PRIOR_UNIFORM,
+    PRIOR_LOGUNIFORM,
+    PRIOR_TRUNCNORMAL,
+    PRIOR_GAMMA,
+    PRIOR_BETA
+} PriorFamily;
+
+typedef struct Marginal Marginal;
+
+typedef struct {
+    size_t count;
+    char **names;
+    Marginal *marginals;
+    double *correlation; /* count x count, of the normal scores; NULL if they are independent. */
+    double *factor;      /* Its lower Cholesky factor. */
+} Prior;
+
+/* Each parameter's own normal score, for one particle: the latents, correlated by the copula. */
+void prior_scores(const Prior *self, const double *latents, double *scores);
+/* One parameter's value at a normal score. It rises with the score. */
+double prior_value(const Prior *self, size_t parameter, double score);
+/* Both steps, for `count` particles. */
+void prior_map(const Prior *self, const double *latents, size_t count, double *parameters);
+/* Whether a plot of this parameter wants a logarithmic axis. */
+bool prior_is_logarithmic(const Prior *self, size_t parameter);
+
+/* Copies the names. Each then needs prior_set. */
+void prior_init(Prior *self, char **names);
+/* Gives `count` parameters, from `first` on, one distribution. Its arguments must be valid. */
+void prior_set(Prior *self, size_t first, size_t count, PriorFamily family,
+               const double *arguments);
+void prior_clear(Prior *self);

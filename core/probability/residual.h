@@ -1,0 +1,9 @@
+/* How surprising a measurement is. */
+#pragma once
+
+#include <boed/noise.h>
+
+/* How far one observed output lies from `count` runs' predictive distribution, as a signed normal
+ * score. It stays finite and in order far into the tails. NaN if all the runs failed. */
+double noise_residual(const boed_noise *noise, size_t output, double observed,
+                      const boed_prediction *predictions, size_t count);

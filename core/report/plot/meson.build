@@ -1,0 +1,8 @@
+report_sources += files(
+  'axis.c',
+  'chart.c',
+  'contours.c',
+  'marks.c',
+  'markup.c',
+  'ticks.c',
+)

@@ -1,0 +1,99 @@
+#include "study/noise_lines.h"
+
+#include "base/limit.h"
+#include "probability/gamma_ratio.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef enum { NORMAL, LOGNORMAL, STUDENT, POISSON, BINOMIAL, BERNOULLI } Kind;
+
+static const Form forms[] = {
+    [NORMAL] = {"normal", 1, {"sd"}},
+    [LOGNORMAL] = {"lognormal", 1, {"sigma"}},
+    [STUDENT] = {"student", 2, {"df", "scale"}},
+    [POISSON] = {"poisson", 0, {NULL}},
+    [BINOMIAL] = {"binomial", 1, {"n"}},
+    [BERNOULLI] = {"bernoulli", 0, {NULL}},
+};
+static const boed_family families[] = {BOED_NORMAL,  BOED_NORMAL,   BOED_STUDENT,
+                                       BOED_POISSON, BOED_BINOMIAL, BOED_BINOMIAL};
+static const Grammar grammar = {"outputs",   "output", "noise family",     "y = normal(0.1)",
+                                MAX_OUTPUTS, forms,    G_N_ELEMENTS(forms)};
+
+static bool read_argument(Outputs *self, Output *output, Argument *argument,
+                          const Declaration *line, size_t index, const char *const *names,
+                          GError **error) {
+    const size_t count = own_slot(self) + (line->stem != NULL);
+    argument->name = line->form->arguments[index];
+    argument->expression =
+        expression_new(line->arguments[index], names, self->values, count, line->place, error);
+    if (!argument->expression) {
+        return false;
+    }
+    argument->varies = expression_uses_any(argument->expression, 0, self->parameters) ||
+                       expression_uses_any(argument->expression, self->parameters + self->designs,
+                                           self->count + 1);
+    if (expression_uses_any(argument->expression, 0, count)) {
+        return true;
+    }
+    const bool valid = argument_refresh(output, argument) && argument->value > 0;
+    g_clear_pointer(&argument->expression, expression_free);
+    return valid || declaration_refuse(line, index, argument_requirement(output, argument),
+                                       argument->value, error);
+}
+
+static double student_asinh(double df, G_GNUC_UNUSED double unused, double score) {
+    return asinh(student_value(df, score));
+}
+
+static bool read_output(Outputs *self, size_t index, const Declaration *line,
+                        const char *const *names, GError **error) {
+    Output *output = &self->each[index];
+    const Kind kind = (Kind)line->form_index;
+    *output = (Output){.family = families[kind], .logarithmic = kind == LOGNORMAL};
+    if (kind == BERNOULLI) {
+        output->shape.value = 1;
+    }
+    const bool has_shape = kind == STUDENT || kind == BINOMIAL;
+    const bool has_scale = kind == STUDENT || output->family == BOED_NORMAL;
+    if ((has_shape && !read_argument(self, output, &output->shape, line, 0, names, error)) ||
+        (has_scale &&
+         !read_argument(self, output, &output->scale, line, has_shape, names, error))) {
+        return false;
+    }
+    if (kind == STUDENT && !output->shape.expression) {
+        output->student = index > line->first
+                              ? interpolant_ref(self->each[line->first].student)
+                              : interpolant_new(student_asinh, output->shape.value, 0);
+    }
+    return true;
+}
+
+bool outputs_read(Outputs *self, const Document *document, char **parameters, char **designs,
+                  GHashTable *taken, GError **error) {
+    g_autoptr(Declarations) section = declarations_read(document, &grammar, taken, error);
+    if (!section) {
+        return false;
+    }
+    self->count = section->names->len;
+    self->names = g_strdupv((char **)section->names->pdata);
+    self->each = g_new0(Output, self->count);
+    self->parameters = g_strv_length(parameters);
+    self->designs = g_strv_length(designs);
+    self->values = g_new0(double, own_slot(self) + 1);
+    g_autofree const char **names = g_new(const char *, own_slot(self) + 1);
+    memcpy(names, parameters, self->parameters * sizeof *names);
+    memcpy(names + self->parameters, designs, self->designs * sizeof *names);
+    memcpy(names + self->parameters + self->designs, self->names, self->count * sizeof *names);
+    for (guint i = 0; i < section->lines->len; i++) {
+        const Declaration *line = section->lines->pdata[i];
+        names[own_slot(self)] = line->stem;
+        for (size_t j = 0; j < line->count; j++) {
+            if (!read_output(self, line->first + j, line, names, error)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}

@@ -1,0 +1,8 @@
+/* The [parameters] section. */
+#pragma once
+
+#include "probability/prior.h"
+#include "study/declaration.h"
+
+/* Reads [parameters] into a zeroed prior; `taken` is as in declarations_read. */
+bool prior_read(Prior *self, const Document *document, GHashTable *taken, GError **error);

@@ -1,0 +1,141 @@
+#include "table/reader.h"
+
+#include "base/limit.h"
+#include "base/text.h"
+#include "table/alignment.h"
+#include "table/header.h"
+
+#include <string.h>
+
+/* The first of `count` lines that would make a row of data if it stood alone; 0 if none would. */
+static size_t find_stray_row(const Table *self, const char *text, size_t line, size_t count) {
+    g_autoptr(GStringChunk) store = g_string_chunk_new(256);
+    for (size_t i = 0; i < count; i++) {
+        g_autoptr(Record) record = record_read(&text, line + i, 1, self->notation.separator, store);
+        if (table_count_numbers(self, record) >= MIN(self->required, 2)) {
+            return record->line;
+        }
+    }
+    return 0;
+}
+
+static bool is_repeated_header(const Table *self, const Record *record) {
+    for (size_t i = 0; i < self->header->cells->len; i++) {
+        if (g_ascii_strcasecmp(record_cell(record, i), record_cell(self->header, i)) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool is_blank(const Record *record) {
+    for (size_t i = 0; i < record->cells->len; i++) {
+        if (*record_cell(record, i)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* "#3" may also label a sample, and "#N/A" and "#DIV/0!" are a spreadsheet's values. */
+static bool is_comment(const Table *self, const Record *record) {
+    const char *first = record_cell(record, 0);
+    if (*first != '#') {
+        return false;
+    }
+    const bool is_value = first[strspn(first, "#/!?0ABCDEFGHIJKLMNOPQRSTUVWXYZ")] == '\0' &&
+                          (g_ascii_isupper(first[1]) || first[1] == '#');
+    return table_count_numbers(self, record) == 0 || (table_wants(self, 0) && !is_value);
+}
+
+static bool read_rows(Table *self, GError **error) {
+    const char *text = self->header->start;
+    size_t line = self->header->line, cells = 0;
+    while (*text) {
+        g_autoptr(Record) record =
+            record_read(&text, line, SIZE_MAX, self->notation.separator, self->store);
+        const char *second_line =
+            record->start + strcspn(record->start, "\n") + (record->lines > 1);
+        if (record->unclosed || find_stray_row(self, second_line, line + 1, record->lines - 1)) {
+            return table_refuse(self, line,
+                                "a quote opens here and swallows the rows below; close it", error);
+        }
+        line += record->lines;
+        if (is_blank(record) || is_repeated_header(self, record) || is_comment(self, record)) {
+            continue;
+        }
+        cells += MAX(record->cells->len, self->count);
+        if (self->rows->len == MAX_ROWS || cells > MAX_CELLS) {
+            return refuse(error, self->name, "the file is over the limit of %d rows or %d cells",
+                          MAX_ROWS, MAX_CELLS);
+        }
+        g_ptr_array_add(self->rows, g_steal_pointer(&record));
+    }
+    return true;
+}
+
+static bool has_value(const Table *self, size_t row) {
+    for (size_t k = 0; k < self->required; k++) {
+        if (!cell_is_missing(table_cell(self, row, k))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Drops the rows that hold only notes, and learns the notation from the rest. */
+static void sift_rows(Table *self) {
+    guint kept = 0;
+    for (guint i = 0; i < self->rows->len; i++) {
+        void *row = self->rows->pdata[i];
+        if (!has_value(self, i)) {
+            continue;
+        }
+        for (size_t k = 0; k < self->count; k++) {
+            notation_learn(&self->notation, table_cell(self, i, k));
+        }
+        self->rows->pdata[i] = self->rows->pdata[kept];
+        self->rows->pdata[kept++] = row;
+    }
+    g_ptr_array_set_size(self->rows, (gint)kept);
+}
+
+static bool check_title(const Table *self, const char *text, GError **error) {
+    const size_t line = find_stray_row(self, text, 1, self->header->line - 1);
+    return !line ||
+           table_refuse(self, line,
+                        "this row of numbers is above the header; move it below, or remove it",
+                        error);
+}
+
+static bool check_length(const Table *self, const char *text, GError **error) {
+    size_t lines = 0;
+    for (; *text; text++) {
+        lines += *text == '\n';
+    }
+    return lines <= MAX_TABLE_LINES ||
+           refuse(error, self->name, "the file is over the limit of %d lines", MAX_TABLE_LINES);
+}
+
+Table *table_parse(const char *text, const char *name, const Wanted *wanted, GError **error) {
+    g_autoptr(Table) self = g_new(Table, 1);
+    *self = (Table){.name = name,
+                    .store = g_string_chunk_new(4096),
+                    .notation.separator = ',',
+                    .columns = g_new(size_t, wanted->count),
+                    .count = wanted->count,
+                    .required = wanted->required,
+                    .rows = g_ptr_array_new_with_free_func((GDestroyNotify)record_free)};
+    for (size_t k = 0; k < wanted->count; k++) {
+        self->columns[k] = NO_COLUMN;
+    }
+    if (!*text_skip_space(text)) {
+        return g_steal_pointer(&self);
+    }
+    if (!check_length(self, text, error) || !header_find(self, text, wanted, error) ||
+        !check_title(self, text, error) || !read_rows(self, error) || !table_align(self, error)) {
+        return NULL;
+    }
+    sift_rows(self);
+    return g_steal_pointer(&self);
+}
