@@ -1,8 +1,7 @@
 /* The best bounds of the other estimators, cheapest first. */
-#include "pairs/contrast.h"
 #include "shared/gaussian_fit.h"
 
-/* Contrast isolations. Below the first its lower bound ranks designs well; above the
+/* Isolations. Below the first the contrastive estimate ranks designs well; above the
  * second it says little more than that the gain is large. */
 static const double SOME_ISOLATION = 0.25, FULL_ISOLATION = 0.75;
 static const double FIT_ERROR = 0.1;
@@ -26,13 +25,13 @@ static double ramp(double value, double start, double end) {
     return fmin(fmax((value - start) / (end - start), 0), 1);
 }
 
-static double saturation(const Contrast *contrast) {
+static double saturation(const boed_score *contrast) {
     return ramp(contrast->isolation, SOME_ISOLATION, FULL_ISOLATION);
 }
 
-static boed_status rank(const boed_question *question, const Contrast *contrast,
+static boed_status rank(const boed_question *question, const boed_score *contrast,
                         boed_score *score) {
-    score->eig = contrast->lower.value;
+    score->eig = contrast->eig;
     if (saturation(contrast) == 0) {
         return BOED_OK;
     }
@@ -42,7 +41,7 @@ static boed_status rank(const boed_question *question, const Contrast *contrast,
     if (status == BOED_OK && question->count >= FEWEST_FOR_MIXTURE) {
         status = consult(question, "mixture", NULL, score, &mixture);
     }
-    const double upper = fmin(fmin(gaussian, mixture), contrast->upper.value);
+    const double upper = fmin(fmin(gaussian, mixture), contrast->upper);
     score->eig += saturation(contrast) * fmax(upper - score->eig, 0);
     return status;
 }
@@ -57,7 +56,7 @@ static boed_status spend_runs(const boed_question *question, boed_score *score) 
     return consult(question, "laplace", settings, score, NULL);
 }
 
-static boed_status tighten(const boed_question *question, const Contrast *contrast,
+static boed_status tighten(const boed_question *question, const boed_score *contrast,
                            boed_score *score) {
     const double tolerance = question->host->number(question->host, "tolerance");
     boed_status status = BOED_OK;
@@ -73,18 +72,27 @@ static boed_status tighten(const boed_question *question, const Contrast *contra
     return status;
 }
 
-/* The contrastive lower bound is the sharpest estimate, and falls short only on measurements that
+/* The contrastive estimate is the sharpest, and falls short only on measurements that
  * isolate their particle. A fitted estimate may err by a tenth, so only more is heeded. */
-static double best_estimate(const boed_question *question, const Contrast *contrast,
+static double best_estimate(const boed_question *question, const boed_score *contrast,
                             const boed_score *score) {
     /* Of a few outputs that fill their space, the density fits closely, and so the upper bound. */
     const size_t outputs = question->noise->outputs;
     const bool upper_is_close = outputs <= 3 && outputs <= question->parameters;
     const double fitted = upper_is_close ? score->upper : (score->lower + score->upper) / 2;
-    const double shortfall = fmax(fitted - contrast->lower.value, 0);
+    const double shortfall = fmax(fitted - contrast->eig, 0);
     const double plausible = 2 * contrast->isolation / fmax(1 - contrast->isolation, 1e-9);
-    return within_bounds(score, contrast->lower.value + ramp(shortfall, FIT_ERROR, 2 * FIT_ERROR) *
-                                                            fmin(shortfall, plausible));
+    return within_bounds(score, contrast->eig + ramp(shortfall, FIT_ERROR, 2 * FIT_ERROR) *
+                                                    fmin(shortfall, plausible));
+}
+
+/* It is about all the parameters, whatever the targets. Where a replacement of `contrastive` gives
+ * no isolation, its estimate may be at its ceiling, so the fitted densities must be heard. */
+static boed_status ask_contrastive(const boed_question *question, boed_score *contrast) {
+    *contrast = (boed_score){.size = sizeof(*contrast)};
+    const boed_status status = question->ask_about_all(question, "contrastive", NULL, contrast);
+    contrast->isolation = isnan(contrast->isolation) ? 1 : ramp(contrast->isolation, 0, 1);
+    return status;
 }
 
 static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
@@ -92,18 +100,18 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
     if (question->targets && question->ranking) {
         return consult(question, "mixture", NULL, score, &score->eig);
     }
-    Contrast contrast = {0};
-    boed_status status = contrast_particles(question, &contrast);
+    boed_score contrast;
+    boed_status status = ask_contrastive(question, &contrast);
     if (status != BOED_OK || question->ranking) {
         return status == BOED_OK ? rank(question, &contrast, score) : status;
     }
-    offer_upper(score, contrast.upper, "contrastive");
+    offer_upper(score, (Average){contrast.upper, contrast.upper_se}, contrast.upper_by);
     if (question->targets) {
         status = consult(question, "mixture", NULL, score, &score->eig);
         score->eig = within_bounds(score, score->eig);
         return status;
     }
-    offer_lower(score, contrast.lower, "contrastive");
+    offer_lower(score, (Average){contrast.lower, contrast.lower_se}, contrast.lower_by);
     status = tighten(question, &contrast, score);
     score->eig = best_estimate(question, &contrast, score);
     return status;

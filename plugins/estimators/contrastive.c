@@ -7,6 +7,7 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
     offer_lower(score, contrast.lower, NULL);
     offer_upper(score, contrast.upper, NULL);
     score->eig = contrast.lower.value;
+    score->isolation = contrast.isolation;
     return status;
 }
 

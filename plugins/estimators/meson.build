@@ -21,10 +21,6 @@ estimation = declare_dependency(
   link_with: static_library(
     'estimation',
     files(
-      'pairs/contrast.c',
-      'pairs/kernel_variants.c',
-      'pairs/sums_by_host.c',
-      'pairs/sums_by_kernel.c',
       'shared/bounds.c',
       'shared/folds.c',
       'shared/gaussian_fit.c',
@@ -37,7 +33,6 @@ estimation = declare_dependency(
       'shared/slice.c',
     ),
     dependencies: numerics,
-    link_with: kernels,
     gnu_symbol_visibility: 'hidden',
     c_args: cc.get_supported_arguments('-ftree-vectorize'),
     pic: true,
@@ -45,6 +40,25 @@ estimation = declare_dependency(
   dependencies: numerics,
 )
 
-foreach name : ['auto', 'cascade', 'contrastive', 'gaussian', 'laplace', 'mixture']
+all_pairs = declare_dependency(
+  link_with: static_library(
+    'all-pairs',
+    files(
+      'pairs/contrast.c',
+      'pairs/kernel_variants.c',
+      'pairs/sums_by_host.c',
+      'pairs/sums_by_kernel.c',
+    ),
+    dependencies: estimation,
+    link_with: kernels,
+    gnu_symbol_visibility: 'hidden',
+    c_args: cc.get_supported_arguments('-ftree-vectorize'),
+    pic: true,
+  ),
+  dependencies: estimation,
+)
+
+plugins += {'name': 'contrastive', 'sources': files('contrastive.c'), 'dependencies': all_pairs}
+foreach name : ['auto', 'cascade', 'gaussian', 'laplace', 'mixture']
   plugins += {'name': name, 'sources': files(name + '.c'), 'dependencies': estimation}
 endforeach

@@ -1,1 +1,1 @@
-executable('kernel', 'kernel.c', dependencies: [glib, estimation], build_by_default: false)
+executable('kernel', 'kernel.c', dependencies: [glib, all_pairs], build_by_default: false)

@@ -4,7 +4,7 @@ unit_tests = {
   'document': study,
   'expression': study,
   'noise': study,
-  'pair_sums': estimation,
+  'pair_sums': all_pairs,
   'pool': runtime,
   'prior': study,
   'random': runtime,

@@ -1,0 +1,59 @@
+"""A plugin on the path takes the place of the built-in one of its name, and of nothing else."""
+
+import math
+from pathlib import Path
+
+import pytest
+from support import build_plugin, score, write
+
+
+def replace(name, source):
+    Path("mine").mkdir(exist_ok=True)
+    build_plugin(write(f"{name}.c", source), f"mine/{name}.so")
+
+
+def replace_contrastive(statements):
+    replace(
+        "contrastive",
+        f"""#include <boed/estimator.h>
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {{
+    (void)self;
+    {statements}
+    return question->targets ? boed_fail(question->host, "asked about a target") : BOED_OK;
+}}
+BOED_ESTIMATOR(.name = "contrastive", .summary = "A replacement", .estimate = estimate)
+""",
+    )
+
+
+def line():
+    """At x = 2 the gain is log(5) / 2, of which log(5 / 4) / 2 is about v."""
+    return write(
+        "line.ini",
+        "[model]\nuse = formula\ny = x * (sqrt(3) * u + v) / 2\n"
+        "[parameters]\nu = normal(0, 1)\nv = normal(0, 1)\n"
+        "[design]\nx = range(0, 2)\n[outputs]\ny = normal(1)\n",
+    )
+
+
+def test_auto_takes_its_bounds_from_a_replaced_contrastive():
+    replace_contrastive(
+        "score->eig = score->lower = 0.0625; score->upper = 0.078125;"
+        "score->lower_se = score->upper_se = score->isolation = 0;"
+    )
+    found = score("eig --at x=2 --plugin-path mine", line())
+    assert (found["lower"], found["eig"], found["upper"]) == (0.0625, 0.0625, 0.078125)
+    assert found["lower_by"] == found["upper_by"] == "contrastive"
+    # What bounds the whole gain from above also bounds a target's, but not from below.
+    found = score("eig --at x=2 --target v --plugin-path mine", line())
+    assert (found["upper"], found["upper_by"]) == (0.078125, "contrastive")
+    assert found["lower_by"] == "mixture"
+
+
+def test_auto_does_without_the_isolation_and_bounds_of_a_replaced_contrastive():
+    replace_contrastive("score->eig = 0.01;")
+    found = score("suggest --plugin-path mine", line())
+    assert found["design"]["x"] == pytest.approx(2, abs=0.05)
+    for key in "lower", "eig", "upper":
+        assert found[key] == pytest.approx(math.log(5) / 2, abs=0.1)
+    assert "contrastive" not in (found["lower_by"], found["upper_by"])
