@@ -1,34 +1,15 @@
+# The harness runs the suites: that of every plugin, and one for each kind. They share support/.
+check_sources = []
+subdir('support')
+subdir('common')
+subdir('models')
+subdir('estimators')
+subdir('samplers')
+subdir('optimizers')
+subdir('executors')
+subdir('harness')
+
 check = declare_dependency(
-  link_with: static_library(
-    'check',
-    files(
-      'batch.c',
-      'buffers.c',
-      'capture.c',
-      'catalogue.c',
-      'common.c',
-      'estimators.c',
-      'estimation.c',
-      'exam.c',
-      'executors.c',
-      'finite.c',
-      'harness.c',
-      'isolation.c',
-      'jacobian.c',
-      'hill.c',
-      'models.c',
-      'optimizers.c',
-      'problem.c',
-      'resumption.c',
-      'rig.c',
-      'sameness.c',
-      'samplers.c',
-      'sampling.c',
-      'setting.c',
-      'subject.c',
-      'warden.c',
-    ),
-    dependencies: loop,
-  ),
+  link_with: static_library('check', check_sources, dependencies: loop),
   dependencies: loop,
 )

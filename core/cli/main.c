@@ -1,4 +1,4 @@
-#include "check/isolation.h"
+#include "check/harness/check_process.h"
 #include "cli/commands/commands.h"
 #include "cli/print/console.h"
 #include "cli/print/progress_line.h"
@@ -69,8 +69,8 @@ int main(int count, char **words) {
     if (count == 2 && g_str_equal(words[1], WORKER_COMMAND)) {
         return worker_main();
     }
-    if (count == 2 && g_str_equal(words[1], ISOLATION_COMMAND)) {
-        return isolation_serve();
+    if (count == 2 && g_str_equal(words[1], CHECK_PROCESS_COMMAND)) {
+        return check_process_serve();
     }
     signals_install();
     const int code = run(words + (count > 0));

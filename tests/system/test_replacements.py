@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 import pytest
-from support import build_plugin, score, write
+from support import boed, build_plugin, refused, score, write
 
 
 def replace(name, source):
@@ -57,3 +57,22 @@ def test_auto_does_without_the_isolation_and_bounds_of_a_replaced_contrastive():
     for key in "lower", "eig", "upper":
         assert found[key] == pytest.approx(math.log(5) / 2, abs=0.1)
     assert "contrastive" not in (found["lower_by"], found["upper_by"])
+
+
+@pytest.mark.parametrize("name", ["gaussian", "smc"])
+def test_checks_do_not_rest_on_the_formula_plugin(name):
+    replace(
+        "formula",
+        """#include <boed/model.h>
+static const boed_option options[] = {{.name = "*", .type = BOED_TEXT, .help = "Any"}, {0}};
+static boed_status evaluate(void *self, const boed_batch *batch) {
+    (void)self;
+    return boed_fail(batch->host, "this formula is broken");
+}
+BOED_MODEL(.name = "formula", .summary = "Broken", .options = options, .evaluate = evaluate)
+""",
+    )
+    refused("eig --at x=2 --plugin-path mine", line(), status=1, naming=["formula is broken"])
+    results = {c["name"]: c["result"] for c in boed("check --plugin-path mine", name)["checks"]}
+    assert "fail" not in results.values()
+    assert results["gain" if name == "gaussian" else "posterior"] == "pass"

@@ -1,4 +1,4 @@
-#include "check/harness.h"
+#include "check/harness/harness.h"
 #include "cli/commands/commands.h"
 #include "cli/print/console.h"
 #include "cli/print/verdicts.h"
@@ -7,18 +7,18 @@
 enum { USUAL_SECONDS = 30, MOST_SECONDS = 10000000 };
 
 /* The flags that change what is checked, and so belong in the command that repeats a check. */
-static const Flag SUBJECT_FLAGS[] = {FLAG_MODEL, FLAG_PLUGIN_PATH, FLAG_SET, FLAG_SEED,
-                                     FLAG_PARTICLES};
+static const Flag REPEATED_FLAGS[] = {FLAG_MODEL, FLAG_PLUGIN_PATH, FLAG_SET, FLAG_SEED,
+                                      FLAG_PARTICLES};
 
 typedef struct {
     const Found *found;
-    Subject *subject;
+    PluginUnderTest *tested;
     char *word; /* What the user would call it. */
 } Item;
 
 static void item_clear(void *pointer) {
     Item *self = pointer;
-    subject_free(self->subject);
+    plugin_under_test_free(self->tested);
     g_free(self->word);
 }
 
@@ -26,19 +26,19 @@ typedef struct {
     const Arguments *arguments;
     Registry *registry;
     GArray *items;
-} Agenda;
+} CheckList;
 
-static void add_item(Agenda *self, const char *word, const Found *found, const Document *document,
-                     const char *study_folder) {
+static void add_item(CheckList *self, const char *word, const Found *found,
+                     const Document *document, const char *study_folder) {
     const Item item = {found,
-                       subject_new(found->path, document, study_folder != NULL,
-                                   study_folder ? study_folder : ".",
-                                   arguments_values(self->arguments, FLAG_PLUGIN_PATH)),
+                       plugin_under_test_new(found->path, document, study_folder != NULL,
+                                             study_folder ? study_folder : ".",
+                                             arguments_values(self->arguments, FLAG_PLUGIN_PATH)),
                        g_strdup(word)};
     g_array_append_val(self->items, item);
 }
 
-static bool add_study(Agenda *self, const char *path, GError **error) {
+static bool add_study(CheckList *self, const char *path, GError **error) {
     g_auto(Workspace) workspace = {0};
     g_autoptr(Study) study = workspace_read_study(&workspace, self->arguments, path, error);
     if (!study) {
@@ -57,7 +57,7 @@ static bool add_study(Agenda *self, const char *path, GError **error) {
     return true;
 }
 
-static bool add_plugin(Agenda *self, const char *word, const Found *found, GError **error) {
+static bool add_plugin(CheckList *self, const char *word, const Found *found, GError **error) {
     g_autoptr(Document) document = document_parse("", word, NULL);
     if (!workspace_apply_settings(self->arguments, document, error)) {
         return false;
@@ -76,7 +76,7 @@ static bool is_shared_object(const char *path) {
     return g_str_has_suffix(path, ".so") || memcmp(start, "\177ELF", sizeof start) == 0;
 }
 
-static bool add_word(Agenda *self, const char *word, GError **error) {
+static bool add_word(CheckList *self, const char *word, GError **error) {
     const bool is_name = plugin_name_is_plain(word);
     if (!is_name && !is_shared_object(word)) {
         return add_study(self, word, error);
@@ -89,7 +89,7 @@ static bool add_word(Agenda *self, const char *word, GError **error) {
     return found && add_plugin(self, word, found, error);
 }
 
-static bool add_all(Agenda *self, GError **error) {
+static bool add_all(CheckList *self, GError **error) {
     g_autoptr(GPtrArray) files = registry_list(self->registry);
     for (size_t i = 0; i < files->len; i++) {
         const Found *found = files->pdata[i];
@@ -103,7 +103,7 @@ static bool add_all(Agenda *self, GError **error) {
     return true;
 }
 
-static bool fill_agenda(Agenda *self, GError **error) {
+static bool fill_list(CheckList *self, GError **error) {
     const Arguments *arguments = self->arguments;
     const bool all = arguments_value(arguments, FLAG_ALL);
     const char *model = arguments_value(arguments, FLAG_MODEL);
@@ -131,11 +131,11 @@ static char *command_for(const Arguments *arguments, const char *word) {
     g_autofree char *operand = shell_word(word);
     GString *command = g_string_new(NULL);
     g_string_printf(command, "%s check %s", program, operand);
-    for (size_t i = 0; i < G_N_ELEMENTS(SUBJECT_FLAGS); i++) {
-        for (const char *const *value = arguments_values(arguments, SUBJECT_FLAGS[i]); *value;
+    for (size_t i = 0; i < G_N_ELEMENTS(REPEATED_FLAGS); i++) {
+        for (const char *const *value = arguments_values(arguments, REPEATED_FLAGS[i]); *value;
              value++) {
             g_autofree char *quoted = shell_word(*value);
-            g_string_append_printf(command, " %s %s", flag_name(SUBJECT_FLAGS[i]), quoted);
+            g_string_append_printf(command, " %s %s", flag_name(REPEATED_FLAGS[i]), quoted);
         }
     }
     return g_string_free(command, FALSE);
@@ -158,14 +158,14 @@ static bool run(const Arguments *arguments, GError **error) {
                        &verdicts};
     if (!registry ||
         !arguments_count(arguments, FLAG_TIMEOUT, MOST_SECONDS, &harness.seconds, error) ||
-        !fill_agenda(&(Agenda){arguments, registry, items}, error)) {
+        !fill_list(&(CheckList){arguments, registry, items}, error)) {
         return false;
     }
     for (size_t i = 0; i < items->len; i++) {
         const Item *item = &g_array_index(items, Item, i);
         g_autofree char *command = command_for(arguments, item->word);
         verdicts_begin(&verdicts, item->found, command);
-        if (!harness_run(&harness, item->subject, item->found, error)) {
+        if (!harness_run(&harness, item->tested, item->found, error)) {
             return false;
         }
     }

@@ -1,7 +1,7 @@
 /* The harness's results, as text, JSON or TAP. */
 #pragma once
 
-#include "check/outcome.h"
+#include "check/harness/outcome.h"
 #include "cli/print/json.h"
 
 typedef enum { STYLE_TEXT, STYLE_JSON, STYLE_TAP } VerdictStyle;

@@ -1,0 +1,6 @@
+/* The checks of an estimator. */
+#pragma once
+
+#include "check/support/check_context.h"
+
+extern const Check ESTIMATOR_CHECKS[];

@@ -1,0 +1,6 @@
+/* The checks of an executor. */
+#pragma once
+
+#include "check/support/check_context.h"
+
+extern const Check EXECUTOR_CHECKS[];

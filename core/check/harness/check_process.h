@@ -1,0 +1,13 @@
+/* Runs a check in a fresh process, so that a crash, a hang or an exit is a result. */
+#pragma once
+
+#include "check/harness/outcome.h"
+
+#define CHECK_PROCESS_COMMAND "internal-check"
+
+/* `seconds` is the longest that the plugin may take over one input. False only if no process could
+ * be started, or the user interrupted. */
+bool check_process_run(const PluginUnderTest *tested, const Check *check, size_t seconds,
+                       Outcome *outcome, GError **error);
+/* The work of that process. Returns its exit code. */
+int check_process_serve(void);

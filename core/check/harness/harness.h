@@ -1,0 +1,16 @@
+/* The conformance harness: puts a plugin through its checks. docs/checks.md lists them. */
+#pragma once
+
+#include "check/harness/outcome.h"
+
+typedef struct {
+    size_t seconds;   /* The longest that a plugin may take over one input. */
+    const char *only; /* NULL, or the one check to run, and that in this process. */
+    /* Gets each outcome as it comes, none of them VERDICT_REFUSED. */
+    void (*report)(void *context, const Check *check, const Outcome *outcome);
+    void *context;
+} Harness;
+
+/* `found` is the plugin's file as the registry found it. A failed check is no error. */
+bool harness_run(const Harness *self, const PluginUnderTest *tested, const Found *found,
+                 GError **error);

@@ -1,0 +1,7 @@
+check_sources += files(
+  'capture.c',
+  'check_process.c',
+  'checks.c',
+  'harness.c',
+  'reaper.c',
+)

@@ -1,0 +1,9 @@
+check_sources += files(
+  'buffers.c',
+  'determinism.c',
+  'finite.c',
+  'jacobian.c',
+  'model_fixture.c',
+  'padded_batch.c',
+  'suite.c',
+)

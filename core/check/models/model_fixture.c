@@ -1,0 +1,124 @@
+#include "check/models/model_fixture.h"
+
+#include "check/support/check_study.h"
+#include "runtime/pool.h"
+#include "runtime/random.h"
+#include "runtime/worker.h"
+
+enum { PARAMETER_STREAM, DESIGN_STREAM, DESIGN_TRIES = 1000, STEPS_TRIED = 3, PATIENT_ROUNDS = 8 };
+
+ModelFixture *model_fixture_new(CheckContext *context, GError **error) {
+    g_autoptr(ModelFixture) self = g_new0(ModelFixture, 1);
+    self->context = context;
+    Study *study = self->study = check_study_new(context, error);
+    if (!study) {
+        return NULL;
+    }
+    g_autoptr(GError) cause = NULL;
+    pool_set_threads(pool_cores());
+    self->stream = random_stream(study->seed, STREAM_TRUTH, 0);
+    self->model = model_new(context->plugin, study, FIXTURE_WORKERS, &cause);
+    self->domain =
+        self->model ? domain_new(study, study->candidates, study->candidate_count, &cause) : NULL;
+    if (!self->domain) {
+        check_study_blame(context, &cause, error);
+        return NULL;
+    }
+    return g_steal_pointer(&self);
+}
+
+void model_fixture_free(ModelFixture *self) {
+    if (self) {
+        domain_free(self->domain);
+        model_free(self->model);
+        study_free(self->study);
+        g_free(self);
+    }
+}
+
+static void draw_design(const ModelFixture *self, boed_stream stream, double *design) {
+    g_autofree double *point = g_new(double, self->domain->dimensions);
+    for (size_t i = 0; i < DESIGN_TRIES; i++) {
+        random_uniform(stream, i, point, self->domain->dimensions);
+        if (domain_design(self->domain, point, design)) {
+            return;
+        }
+    }
+    domain_design(self->domain, self->domain->start, design);
+}
+
+Batch *model_fixture_draw(const ModelFixture *self, size_t number, size_t count,
+                          bool differentiate) {
+    const Study *study = self->study;
+    const boed_stream stream = boed_substream(self->stream, number);
+    Batch *batch = batch_new(study, count, differentiate);
+    g_autofree double *latents = g_new(double, batch->parameters.count);
+    random_normal(boed_substream(stream, PARAMETER_STREAM), 0, latents, batch->parameters.count);
+    prior_map(&study->prior, latents, count, batch->parameters.values);
+    draw_design(self, boed_substream(stream, DESIGN_STREAM), batch->design.values);
+    if (self->model->uses_step) {
+        batch->step += (number - 1) % (study->steps ? MIN(study->steps, STEPS_TRIED) : STEPS_TRIED);
+    }
+    return batch;
+}
+
+void model_fixture_point_at(const ModelFixture *self, const Batch *batch, size_t row) {
+    g_autofree char *input = batch_describe(batch, row);
+    check_input(self->context, "%s%s", input,
+                check_study_is_made_up(self->context)
+                    ? "; the model has no example, so this is made up: try boed check STUDY"
+                    : "");
+}
+
+static bool run_in_instance(ModelFixture *self, size_t worker, Batch *batch, GError **error) {
+    g_autoptr(GError) cause = NULL;
+    Instance *instance = model_started(self->model, worker, &cause);
+    return instance ? batch_evaluate(batch, instance, error)
+                    : check_study_blame(self->context, &cause, error);
+}
+
+static bool run_in_process(const ModelFixture *self, Child *process, Batch *batch, GError **error) {
+    g_autofree Request *request = batch_request(batch);
+    g_autofree Reply *reply = g_malloc0(reply_size(request));
+    reply_reset(reply, request);
+    return worker_perform(process, self->context->plugin, self->study, request, reply, error) &&
+           batch_take_reply(batch, request, reply, error);
+}
+
+bool model_fixture_run_on(ModelFixture *self, size_t worker, Batch *batch, GError **error) {
+    return self->model->in_processes
+               ? run_in_process(self, &self->model->workers[worker].process, batch, error)
+               : run_in_instance(self, worker, batch, error);
+}
+
+static bool count_working(ModelFixture *self, const Batch *batch) {
+    for (size_t row = 0; row < batch->count; row++) {
+        self->worked += !batch_failed(batch, row);
+    }
+    return true;
+}
+
+bool model_fixture_run(ModelFixture *self, Batch *batch, GError **error) {
+    model_fixture_point_at(self, batch, 0);
+    return model_fixture_run_on(self, 0, batch, error) && count_working(self, batch);
+}
+
+bool model_fixture_run_here(ModelFixture *self, Batch *batch, GError **error) {
+    model_fixture_point_at(self, batch, 0);
+    return run_in_instance(self, 0, batch, error) && count_working(self, batch);
+}
+
+bool model_fixture_run_apart(ModelFixture *self, Child *process, Batch *batch, GError **error) {
+    model_fixture_point_at(self, batch, 0);
+    return run_in_process(self, process, batch, error) && count_working(self, batch);
+}
+
+bool model_fixture_next(const ModelFixture *self, Rounds *rounds) {
+    return rounds_next(rounds) || (self->worked == 0 && rounds->round <= PATIENT_ROUNDS);
+}
+
+size_t model_fixture_batch_size(const Rounds *rounds) {
+    /* Odd sizes too, for loops that are unrolled; and large ones, for buffers of a fixed size. */
+    static const size_t SIZES[FIXTURE_SIZES] = {2, 1, 3, 8, 17, 64, 257, 1025, 2048};
+    return SIZES[(rounds->round - 1) % FIXTURE_SIZES];
+}

@@ -1,0 +1,1 @@
+check_sources += files('known_posterior.c', 'resumption.c', 'suite.c')

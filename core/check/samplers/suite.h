@@ -1,0 +1,6 @@
+/* The checks of a sampler. */
+#pragma once
+
+#include "check/support/check_context.h"
+
+extern const Check SAMPLER_CHECKS[];
