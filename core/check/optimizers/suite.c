@@ -63,13 +63,13 @@ static bool check_optimum(CheckContext *context, GError **error) {
 }
 
 static bool check_discrete(CheckContext *context, GError **error) {
-    static const SearchProblem TERRAINS[] = {
+    static const SearchProblem PROBLEMS[] = {
         {.about = "a hill in an integer from 1 to 7 and a range",
          .design = "n = integer(1, 7)\n" LINE,
          .height = 2},
         {.about = "a hill over 40 candidates", .design = SQUARE, .height = 2, .candidates = 40},
     };
-    return finds_all(context, TERRAINS, G_N_ELEMENTS(TERRAINS), error);
+    return finds_all(context, PROBLEMS, G_N_ELEMENTS(PROBLEMS), error);
 }
 
 static bool check_constraint(CheckContext *context, GError **error) {
