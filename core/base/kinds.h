@@ -7,7 +7,7 @@
  * the plugin used when a study names none; and the help for its flag. */
 #define PLUGIN_KINDS(ROW)                                                                          \
     ROW(MODEL, model, evaluate, NULL, "The model, by name or path; with no STUDY, its example")    \
-    ROW(ESTIMATOR, estimator, estimate, "auto", "What bounds the gain (default: auto)")            \
+    ROW(ESTIMATOR, estimator, estimate, "auto", "What computes the gain (default: auto)")          \
     ROW(SAMPLER, sampler, draw, "smc", "What finds the posterior (default: smc)")                  \
     ROW(OPTIMIZER, optimizer, optimize, "multistart",                                              \
         "What searches the designs (default: multistart)")                                         \

@@ -48,9 +48,9 @@ static bool add_task(Work *work, Span span) {
     const RunInputs *inputs = &work->sets[span.set];
     const Request header = {.count = span.count,
                             .step = inputs->step,
-                            .parameters = study->prior.count,
-                            .designs = study->space.count,
-                            .outputs = study->outputs.count,
+                            .parameters = study->signature.parameters,
+                            .designs = study->signature.designs,
+                            .outputs = study->signature.outputs,
                             .differentiate = inputs->differentiate};
     Request *request = dispatch_add(&work->runs->dispatch, &header);
     if (request) {

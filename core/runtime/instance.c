@@ -96,14 +96,16 @@ static boed_host make_host(void) {
 }
 
 static boed_setup make_setup(const Instance *self, const Study *study, const Instance *first) {
+    const Signature signature =
+        self->plugin->kind == BOED_KIND_MODEL ? study->signature : study_method_signature(study);
     return (boed_setup){.size = sizeof(boed_setup),
                         .host = &self->host,
-                        .parameters = study->prior.count,
-                        .designs = study->space.count,
-                        .outputs = study->outputs.count,
-                        .parameter_names = (const char *const *)study->prior.names,
-                        .design_names = (const char *const *)study->space.names,
-                        .output_names = (const char *const *)study->outputs.names,
+                        .parameters = signature.parameters,
+                        .designs = signature.designs,
+                        .outputs = signature.outputs,
+                        .parameter_names = (const char *const *)signature.parameter_names,
+                        .design_names = (const char *const *)signature.design_names,
+                        .output_names = (const char *const *)signature.output_names,
                         .folder = study->folder,
                         .key_count = self->options->keys->len,
                         .keys = (const char *const *)self->options->keys->pdata,

@@ -10,9 +10,9 @@ static bool check_sizes(const Plugin *plugin, const Study *study, GError **error
     const struct {
         const char *section;
         size_t wanted, given;
-    } sizes[] = {{"parameters", plugin->model.parameters, study->prior.count},
-                 {"design", plugin->model.designs, study->space.count},
-                 {"outputs", plugin->model.outputs, study->outputs.count}};
+    } sizes[] = {{"parameters", plugin->model.parameters, study->signature.parameters},
+                 {"design", plugin->model.designs, study->signature.designs},
+                 {"outputs", plugin->model.outputs, study->signature.outputs}};
     for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++) {
         if (sizes[i].wanted && sizes[i].wanted != sizes[i].given) {
             return refuse(error, section_place(study->document, BOED_KIND_MODEL),

@@ -193,6 +193,11 @@ static bool read_paths(Study *self, const char *study_folder, GError **error) {
     return !candidates || self->candidates;
 }
 
+Signature study_method_signature(const Study *self) {
+    return (Signature){self->prior.count, self->space.count, self->outputs.count,
+                       self->prior.names, self->space.names, self->outputs.names};
+}
+
 static bool read_names(Study *self, GError **error) {
     const Document *document = self->document;
     g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -209,6 +214,7 @@ Study *study_new(Document *document, const char *folder, GError **error) {
     const bool valid = check_settings(self, error) && read_names(self, error) &&
                        read_numbers(self, error) && read_targets(self, error) &&
                        read_truth(self, error) && read_paths(self, folder, error);
+    self->signature = study_method_signature(self);
     return valid ? g_steal_pointer(&self) : NULL;
 }
 

@@ -4,6 +4,7 @@
 #include "probability/noise.h"
 #include "probability/outputs.h"
 #include "probability/prior.h"
+#include "study/signature.h"
 #include "study/space.h"
 
 typedef struct {
@@ -14,7 +15,8 @@ typedef struct {
     Prior prior;
     Space space;
     Outputs outputs;
-    double *truth; /* For each parameter; NaN where [truth] leaves it out. */
+    Signature signature; /* The model's. */
+    double *truth;       /* For each parameter; NaN where [truth] leaves it out. */
 
     size_t particles, batch;
     size_t steps, budget; /* 0 if not given. */
@@ -34,5 +36,7 @@ Study *study_new(Document *document, const char *folder, GError **error);
 void study_free(Study *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Study, study_free)
 
+/* What every plugin but the model is told. It borrows the study's names. */
+Signature study_method_signature(const Study *self);
 /* Where a [study] key was set, for messages; the study's name if it was not. */
 const char *study_place(const Study *self, const char *key);

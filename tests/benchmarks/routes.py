@@ -104,7 +104,7 @@ def growth(study: Path) -> str:
     return (
         f"From a tenth to nine tenths of the way through {LONG:,} `pipe` runs, memory goes from "
         f"{early[0]:.1f} to {late[0]:.1f} MB, and open files from {early[1]} to {late[1]}. "
-        f"boed keeps each run's outputs, so that it never repeats one."
+        f"boed keeps each run's outputs, for reuse."
     )
 
 
@@ -114,20 +114,20 @@ def micro(seconds: float) -> str:
 
 def rows(folder: Path) -> Iterator[tuple[str, ...]]:
     for name, runs in ("formula", LONG), ("ode", 2000):
-        yield f"`{name}`", micro(ours(folder / f"{name}.ini", runs)), "", "", ""
+        yield f"`{name}`", micro(ours(folder / f"{name}.ini", runs)), "", ""
     own, bare = ours(folder / "pipe.ini", 20_000), bare_pipe(folder, 20_000)
-    yield "`pipe`", micro(own), micro(bare), f"{(own - bare) * 1e6:+.0f} µs", "50 µs"
+    yield "`pipe`", micro(own), micro(bare), f"{(own - bare) * 1e6:+.0f} µs"
     own, bare = ours(folder / "command.ini", 1000), bare_command(folder, 1000)
-    yield "`command`", micro(own), micro(bare), f"{own / bare:.2f} times", "1.5 times"
+    yield "`command`", micro(own), micro(bare), f"{own / bare:.2f} times"
     with serving(folder / "server.py") as url:
         own = ours(folder / "umbridge.ini", 2000, f"--set=model.url={url}")
         bare = bare_umbridge(url, 2000)
-    yield "`umbridge`", micro(own), micro(bare), f"{own / bare:.2f} times", "1.5 times"
+    yield "`umbridge`", micro(own), micro(bare), f"{own / bare:.2f} times"
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as parent:
         folder = shutil.copytree(EXAMPLES, Path(parent, "examples"))
         subprocess.run(["gfortran", "cool.f90", "-o", "cool"], cwd=folder, check=True)
-        print_table(("Route", "One run", "Bare", "Against bare", "Goal"), rows(folder), __doc__)
+        print_table(("Route", "One run", "Bare", "Against bare"), rows(folder), __doc__)
         print(growth(folder / "pipe.ini"))

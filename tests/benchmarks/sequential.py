@@ -30,12 +30,11 @@ class Problem:
     contrasts: int  # L
     runs: int
     published_random: float
-    goal: float
 
 
 PROBLEMS = (
-    Problem("two-sources", 2, lambda rng, shape: rng.normal(size=shape), 500_000, 20, 8.3, 12.8),
-    Problem("one-source", 1, lambda rng, shape: rng.uniform(size=shape), 1_000_000, 50, 5.2, 9.8),
+    Problem("two-sources", 2, lambda rng, shape: rng.normal(size=shape), 500_000, 20, 8.3),
+    Problem("one-source", 1, lambda rng, shape: rng.uniform(size=shape), 1_000_000, 50, 5.2),
 )
 
 
@@ -107,7 +106,7 @@ def rows() -> Iterator[tuple[str, ...]]:
         random = score(problem, [random_history(problem, rng) for _ in range(RANDOM_RUNS)], rng)
         yield (
             f"`{problem.study}`",
-            f"{ours} ({problem.goal})",
+            ours,
             f"{random} ({problem.published_random})",
             f"{np.median([done.seconds for done in runs]):.1f} s",
             f"{np.median([done.reply['model_runs'] for done in runs]):,.0f}",
@@ -115,5 +114,5 @@ def rows() -> Iterator[tuple[str, ...]]:
 
 
 def main() -> None:
-    heading = "Study", "Nats (goal)", "Random designs (published)", "Time", "Model runs"
+    heading = "Study", "boed, nats", "Random designs (published)", "Time", "Model runs"
     print_table(heading, rows(), __doc__)

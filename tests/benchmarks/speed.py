@@ -9,8 +9,7 @@ from statistics import median
 
 from measure import BUILD, print_table, run, weigh
 
-Row = tuple[str, str, str]
-KERNEL_GOALS = {"AVX2": "6 times", "AVX-512": "12 times"}
+Row = tuple[str, str]
 
 
 def cost(words: str) -> str:
@@ -37,7 +36,7 @@ def kernel_rows() -> Iterator[Row]:
         if abs(float(mean) - float(plain_mean)) > 1e-4:
             raise RuntimeError(f"the {name} kernel's sums are {mean}, not {plain_mean}")
         figure = f"{float(pairs) / float(plain):.1f} times ({float(pairs) / 1e9:.1f} G pairs/s)"
-        yield f"The {name} kernel against scalar C, one core", figure, KERNEL_GOALS.get(name, "")
+        yield f"The {name} kernel against scalar C, one core", figure
 
 
 def budget_successes() -> int:
@@ -53,20 +52,19 @@ def rows() -> Iterator[Row]:
     yield (
         "Model runs to choose one design, six studies",
         f"{min(runs):,} to {max(runs):,}",
-        "20,000",
     )
-    yield "`cubic`'s best design under `--budget 2000`", f"{budget_successes()} of 20 seeds", "18"
+    yield "`cubic`'s best design under `--budget 2000`", f"{budget_successes()} of 20 seeds"
     heat = "run heat-8.ini --steps 3"
     paper = f"{heat} --estimator cascade --sampler aldi --optimizer eki"
     for name, words in (("the defaults", heat), ("the paper's plugins", paper)):
-        yield f"Three steps of `heat-8`, with {name}", cost(words), "10 s, 100 MB"
-        yield "The same, two threads against one", thread_gain(words), "1.6 times"
+        yield f"Three steps of `heat-8`, with {name}", cost(words)
+        yield "The same, two threads against one", thread_gain(words)
     many = "eig cubic.ini --at d=1 --particles 100000"
-    yield "`eig` with 100,000 particles", cost(many), "10 s, 500 MB"
-    for words, goal in ("heat", "2 s"), ("--all", "60 s"):
-        yield f"`boed check {words}`", f"{run('check', words).seconds:.1f} s", goal
+    yield "`eig` with 100,000 particles", cost(many)
+    for words in "heat", "--all":
+        yield f"`boed check {words}`", f"{run('check', words).seconds:.1f} s"
     yield from kernel_rows()
 
 
 def main() -> None:
-    print_table(("Work", "Measured", "Goal"), rows(), __doc__)
+    print_table(("Work", "Measured"), rows(), __doc__)

@@ -35,17 +35,17 @@ def rows(study: Study) -> Iterator[tuple[str, ...]]:
     for first, last in SPANS:
         runs = [study.posterior(count).reply["update_runs"] for count in range(first, last + 1)]
         figures = f"{np.mean(runs):,.0f} on average; {min(runs):,} to {max(runs):,}"
-        yield f"A new row, from row {first} to {last}", figures, "", ""
+        yield f"A new row, from row {first} to {last}", figures, ""
     few, many = (study.fastest(count, "--no-cache") for count in (FEW, MANY))
     study.posterior(MANY)
-    for name, done, goal in (
-        (f"{FEW} rows", few, ""),
-        (f"{MANY:,} rows", many, f"15 times that of {FEW}"),
-        (f"{MANY:,} rows, cached", study.fastest(MANY), "0.1 s"),
+    for name, done in (
+        (f"{FEW} rows", few),
+        (f"{MANY:,} rows", many),
+        (f"{MANY:,} rows, cached", study.fastest(MANY)),
     ):
-        yield name, f"{done.reply['update_runs']:,}", f"{done.seconds:.3f} s", goal
+        yield name, f"{done.reply['update_runs']:,}", f"{done.seconds:.3f} s"
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        print_table(("`posterior`", "Model runs", "Time", "Goal"), rows(Study(folder)), __doc__)
+        print_table(("`posterior`", "Model runs", "Time"), rows(Study(folder)), __doc__)

@@ -23,7 +23,7 @@ def rows(folder: Path) -> Iterator[tuple[str, ...]]:
     (folder / "pipe.ini").write_text(study)
     words = "eig", folder / "pipe.ini", "--at", "minutes=20", "--particles", 2048, "--no-cache"
     alone = run(*words, "--threads", 1)
-    yield "One worker", f"{alone.seconds:.1f} s", "", ""
+    yield "One worker", f"{alone.seconds:.1f} s", ""
     for name, flags, launcher in (
         ("threads", ("--threads", WORKERS), []),
         ("MPI ranks", ("--executor", "mpi"), [*MPIRUN.split(), "-n", str(WORKERS)]),
@@ -32,9 +32,9 @@ def rows(folder: Path) -> Iterator[tuple[str, ...]]:
         if done.reply != alone.reply:
             raise RuntimeError(f"{name} gave {done.reply}, and one worker {alone.reply}")
         gain = f"{alone.seconds / done.seconds:.1f} times"
-        yield f"{WORKERS} {name}", f"{done.seconds:.1f} s", gain, "7 times"
+        yield f"{WORKERS} {name}", f"{done.seconds:.1f} s", gain
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        print_table(("Workers", "Time", "Speed-up", "Goal"), rows(Path(folder)), __doc__)
+        print_table(("Workers", "Time", "Speed-up"), rows(Path(folder)), __doc__)

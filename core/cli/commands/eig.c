@@ -183,7 +183,7 @@ const Command EIG_COMMAND = {
     .idle_flags = FLAG(OPTIMIZER),
     .own_flags =
         (const OwnFlag[]){{FLAG_AT, "NAME=VALUE[,...]", "Score this design; repeatable"},
-                          {FLAG_GRID, "N", "Score a grid with N points a variable"},
+                          {FLAG_GRID, "N", "Score a grid with N values of each design variable"},
                           {FLAG_SAMPLES, "FILE", "Write each particle's simulated outputs as CSV"},
                           {0}},
     .most_operands = 1,

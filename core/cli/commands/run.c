@@ -245,8 +245,8 @@ const Command RUN_COMMAND = {
             {FLAG_STEPS, "N", "How many experiments (default: 5; in a replay, enough)"},
             {FLAG_BATCH, "N", "Choose N experiments at a time"},
             {FLAG_OUT, "DIR", "Save the study, data, JSON and report in this new folder"},
-            {FLAG_REPLAY, "FILE", "Choose among this data file's rows: how few would have done?"},
-            {FLAG_TRACE, "FILE", "Write the optimizer's paths as CSV"},
+            {FLAG_REPLAY, "FILE", "Choose among this file's rows, and say how few were needed"},
+            {FLAG_TRACE, "FILE", "Write the designs that the searches tried, as CSV"},
             {0}},
     .most_operands = 1,
     .run = run};

@@ -53,6 +53,9 @@ static void print_suggestion(const Workspace *workspace, const GArray *batch,
     print_gain_plot(&study->space, (const void *)survey->data, survey->len / 2, first->design[0],
                     study->space.cost ? "Rough gain per cost of one experiment:"
                                       : "Rough gain of one experiment, in nats:");
+    if (workspace->campaign->ensemble->rows == 0 && !console_is_quiet()) {
+        print("\nA gain of 0.69 nats is like halving one parameter's uncertainty.\n");
+    }
     g_auto(GStrv) commands = observe_commands(workspace, batch);
     if (commands) {
         g_autofree char *lines = g_strjoinv("\n  ", commands);
@@ -95,8 +98,9 @@ const Command SUGGEST_COMMAND = {
                "far, and bounds that gain from below and above.\n\n"
                "Example: boed suggest enzyme.ini --batch 3",
     .shared_flags = STUDY_FLAGS,
-    .own_flags = (const OwnFlag[]){{FLAG_BATCH, "N", "Choose N experiments to run together"},
-                                   {FLAG_TRACE, "FILE", "Write the optimizer's path as CSV"},
-                                   {0}},
+    .own_flags =
+        (const OwnFlag[]){{FLAG_BATCH, "N", "Choose N experiments to run together"},
+                          {FLAG_TRACE, "FILE", "Write the designs that the search tried, as CSV"},
+                          {0}},
     .most_operands = 1,
     .run = run};
