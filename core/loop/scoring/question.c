@@ -14,23 +14,29 @@ typedef struct {
     Campaign *campaign;
     const DesignBatch *batch;
     size_t depth; /* Of estimators that are asking others. */
-    double *log_densities, *target_latents, *target_correlation;
+    double *latents, *log_densities, *target_latents, *target_correlation;
 } Question;
 
 static void question_clear(Question *self) {
+    g_free(self->latents);
     g_free(self->log_densities);
     g_free(self->target_latents);
     g_free(self->target_correlation);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Question, question_clear)
 
-bool estimator_accept(Instance *estimator, const boed_noise *noise, size_t targets,
+bool estimator_accept(Instance *estimator, const boed_noise *noise, GainAbout about,
                       GError **error) {
+    static const char *const tasks[] = {[ABOUT_PARAMETERS] = "learn about a target alone",
+                                        [ABOUT_DERIVED] = "learn about a derived quantity",
+                                        [ABOUT_MODELS] = "tell models apart"};
     const boed_estimator *table = &estimator->plugin->estimator;
-    if (targets > 0 && !(table->flags & BOED_HEEDS_TARGETS)) {
+    const uint32_t able =
+        BOED_HEEDS_ANY_TARGET | (about == ABOUT_PARAMETERS ? BOED_HEEDS_TARGETS : 0U);
+    if (about != ABOUT_ALL && !(table->flags & able)) {
         return refuse(error, instance_place(estimator, NULL),
-                      "the estimator '%s' cannot learn about a target alone; use --estimator %s",
-                      table->name, kind_default(BOED_KIND_ESTIMATOR));
+                      "the estimator '%s' cannot %s; use --estimator %s", table->name, tasks[about],
+                      kind_default(BOED_KIND_ESTIMATOR));
     }
     return !table->accept ||
            instance_result(estimator, table->accept(estimator->state, &estimator->host, noise),
@@ -46,13 +52,17 @@ size_t estimator_min_particles(const Instance *estimator, const boed_noise *nois
 
 static boed_status predict(const boed_question *question, const double *latents, size_t count,
                            boed_prediction *predictions) {
+    if (question->several_models) {
+        return BOED_EXHAUSTED;
+    }
     GError *error = NULL;
     batch_predict(((const Question *)question)->batch, latents, count, predictions, &error);
     return instance_relay(instance_of(question->host), error);
 }
 
 static size_t predictions_left(const boed_question *question) {
-    return batch_predictions_left(((const Question *)question)->batch);
+    return question->several_models ? 0
+                                    : batch_predictions_left(((const Question *)question)->batch);
 }
 
 static const char *credit(double bound, const char *name, const Instance *estimator) {
@@ -71,6 +81,16 @@ static bool estimate(Question *self, Instance *estimator, boed_score *score, GEr
     return instance_result(estimator, status, error);
 }
 
+static GainAbout gain_about(const boed_question *question) {
+    if (question->targets == 0) {
+        return ABOUT_ALL;
+    }
+    if (question->several_models) {
+        return ABOUT_MODELS;
+    }
+    return question->target_latents ? ABOUT_PARAMETERS : ABOUT_DERIVED;
+}
+
 static bool ask_other(Question *self, const char *name, const char *const *options,
                       boed_score *score, GError **error) {
     const boed_question *question = &self->question;
@@ -78,7 +98,7 @@ static bool ask_other(Question *self, const char *name, const char *const *optio
         return fault(error, BOED_FAILED, "estimators keep asking one another for '%s'", name);
     }
     Instance *other = runtime_estimator(self->campaign->runtime, name, options, error);
-    if (!other || !estimator_accept(other, question->noise, question->targets, error)) {
+    if (!other || !estimator_accept(other, question->noise, gain_about(question), error)) {
         return false;
     }
     if (question->count < estimator_min_particles(other, question->noise)) {
@@ -132,7 +152,19 @@ static void add_densities(Question *self, const Survivors *survivors) {
     self->question.from_prior = ensemble->rows == 0 && survival == 1;
 }
 
-static void add_targets(Question *self) {
+/* Particles of several models share no parameters. An estimator that is asked about all of them
+ * still expects some, so it gets one that has no bearing on the predictions. */
+static void add_idle_latents(Question *self) {
+    const boed_host *host = &self->campaign->runtime->instances[BOED_KIND_ESTIMATOR]->host;
+    self->latents = g_new(double, self->question.count);
+    host->normal(boed_substream(self->question.stream, UINT64_MAX), 0, self->latents,
+                 self->question.count);
+    self->question.parameters = 1;
+    self->question.latents = self->latents;
+    self->question.several_models = true;
+}
+
+static void add_parameter_targets(Question *self) {
     const Study *study = self->campaign->study;
     const Prior *prior = &study->prior;
     const size_t targets = study->target_count;
@@ -152,7 +184,7 @@ static void add_targets(Question *self) {
             prior->correlation ? prior->correlation[row * prior->count + column] : row == column;
     }
     self->question.targets = targets;
-    self->question.target_latents = self->target_latents;
+    self->question.target_values = self->question.target_latents = self->target_latents;
     self->question.target_correlation = self->target_correlation;
 }
 
@@ -175,7 +207,16 @@ bool question_answer(const DesignBatch *batch, const boed_noise *noise, const Su
                                           .ask_about_all = ask_about_all},
                              .campaign = campaign,
                              .batch = batch};
-    add_densities(&self, survivors);
-    add_targets(&self);
+    if (survivors->latents) {
+        add_densities(&self, survivors);
+    } else {
+        add_idle_latents(&self);
+    }
+    if (survivors->target_values) {
+        self.question.targets = survivors->targets;
+        self.question.target_values = survivors->target_values;
+    } else {
+        add_parameter_targets(&self);
+    }
     return estimate(&self, campaign->runtime->instances[BOED_KIND_ESTIMATOR], score, error);
 }

@@ -18,7 +18,8 @@ bool scoring_accept(const Runtime *runtime, const boed_noise *noise, size_t *min
                       study->particles, estimator->plugin->common.name, *min_particles,
                       study->prior.count, noise->outputs);
     }
-    return estimator_accept(estimator, noise, study->target_count, error);
+    return estimator_accept(estimator, noise, study->target_count ? ABOUT_PARAMETERS : ABOUT_ALL,
+                            error);
 }
 
 bool scoring_score(Campaign *campaign, const ScoreRequest *request, Score *score, GError **error) {

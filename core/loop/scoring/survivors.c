@@ -9,6 +9,7 @@ void survivors_clear(Survivors *self) {
     g_free(self->latents);
     g_free(self->log_likelihoods);
     g_free(self->predictions);
+    g_free(self->target_values);
 }
 
 static bool try_particles(Survivors *self, const DesignBatch *batch, size_t particles,

@@ -6,9 +6,13 @@
 
 typedef struct {
     size_t tried, count;
-    double *latents;              /* count x parameters */
+    /* count x parameters. NULL, as is the next, if the particles come from several models. */
+    double *latents;
     double *log_likelihoods;      /* Of the data so far. */
     boed_prediction *predictions; /* count x the batch's outputs */
+    /* count x targets, all finite; or NULL if the study's targets, if any, are all parameters. */
+    double *target_values;
+    size_t targets;
 } Survivors;
 
 void survivors_clear(Survivors *self);

@@ -50,7 +50,8 @@ struct boed_question {
 
     /* If `targets` is not 0, the gain wanted is about that many of the parameters alone.
      * `target_latents`, count x targets, holds their normal scores: each is N(0, 1) under the
-     * prior, and `target_correlation`, targets x targets, is their correlation there. */
+     * prior, and `target_correlation`, targets x targets, is their correlation there. Both are
+     * NULL for other targets, which only an estimator with BOED_HEEDS_ANY_TARGET is given. */
     size_t targets;
     const double *target_latents, *target_correlation;
 
@@ -69,16 +70,27 @@ struct boed_question {
     /* Since 1.1. As `ask`, but about all the parameters, whatever the targets. */
     boed_status (*ask_about_all)(const boed_question *question, const char *name,
                                  const char *const *options, boed_score *score);
+    /* Since 1.1. count x targets: each particle's value of each target, finite, on any scale and of
+     * any distribution. Many particles may share a value, as when the target is whether a threshold
+     * is passed. For targets that are parameters, it is `target_latents`. */
+    const double *target_values;
+    /* Since 1.1. Whether the particles come from several models, in no order, and the one target is
+     * the number of each particle's model. Then the latents mean nothing, `log_densities` is NULL,
+     * and `predictions_left` is 0. */
+    bool several_models;
 };
 
 enum {
     /* It heeds `targets`. The host refuses to pair any other estimator with a target. */
-    BOED_HEEDS_TARGETS = 1
+    BOED_HEEDS_TARGETS = 1,
+    /* Since 1.1. It reads `target_values`, so a target may also be a derived quantity, or which of
+     * several models is right. Set BOED_HEEDS_TARGETS too, if it is to have targets from 1.0. */
+    BOED_HEEDS_ANY_TARGET = 2
 };
 
 typedef struct boed_estimator {
     BOED_COMMON_MEMBERS
-    uint32_t flags; /* BOED_HEEDS_TARGETS */
+    uint32_t flags; /* Any of the above, joined by "|". */
     /* Required. The score must depend on the question and the options alone. */
     boed_status (*estimate)(void *self, const boed_question *question, boed_score *score);
     /* Optional. The fewest particles that it can score with; without it, 8. It is called before
