@@ -3,7 +3,7 @@
 #include <math.h>
 
 void apply_chain_rule(const Study *study, const double *latents, const boed_prediction *prediction,
-                      double *derivatives) {
+                      const double *jacobian, double *derivatives) {
     static const double STEP = 1e-5;
     const Prior *prior = &study->prior;
     const size_t count = prior->count;
@@ -16,9 +16,11 @@ void apply_chain_rule(const Study *study, const double *latents, const boed_pred
     }
     for (size_t output = 0; output < study->outputs.count; output++) {
         double *row = derivatives + output * count;
+        const double *given =
+            jacobian + study->outputs.each[output].position * study->signature.parameters;
         const bool logarithmic = outputs_is_logarithmic(&study->outputs, output);
         for (size_t p = 0; p < count; p++) {
-            row[p] *= slopes[p] * (logarithmic ? exp(-prediction[output].center) : 1);
+            row[p] = given[p] * (slopes[p] * (logarithmic ? exp(-prediction[output].center) : 1));
         }
         /* The factor is lower triangular, so each entry needs only those from it onwards. */
         for (size_t latent = 0; prior->factor && latent < count; latent++) {

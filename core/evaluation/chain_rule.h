@@ -3,6 +3,7 @@
 
 #include "study/study.h"
 
-/* Turns one run's derivatives of outputs by parameters into those of centers by latents. */
+/* From one run's `jacobian`, in the signature's terms, fills the `derivatives` of its measured
+ * outputs' centers by the latents. */
 void apply_chain_rule(const Study *study, const double *latents, const boed_prediction *prediction,
-                      double *derivatives);
+                      const double *jacobian, double *derivatives);

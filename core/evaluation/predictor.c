@@ -77,7 +77,7 @@ static char *describe_failure(Study *study, const RunInputs *inputs, const RunRe
     g_autofree char *cause =
         message ? g_utf8_make_valid(message, -1)
                 : outputs_why_failed(&study->outputs, parameters, inputs->design,
-                                     results->outputs + row * study->outputs.count);
+                                     results->outputs + row * study->signature.outputs);
     return g_strdup_printf("%s with %s: %s", values, design, cause);
 }
 
@@ -89,8 +89,10 @@ static void count_failures(const Call *call, const RunResults *results, Tally *t
         const RunStatus status = (RunStatus)results->outcomes[row].status;
         if (status == RUN_RETRIED) {
             tally->retried++;
-        } else if (isnan(request->predictions[(results->first + row) * study->outputs.count]
-                             .center)) {
+        } else if (status != RUN_DONE ||
+                   (request->predictions &&
+                    isnan(request->predictions[(results->first + row) * study->outputs.count]
+                              .center))) {
             tally->failed++;
             tally->lost += status == RUN_LOST;
             if (!tally->first_failure && !request->tally->first_failure) {
@@ -101,6 +103,20 @@ static void count_failures(const Call *call, const RunResults *results, Tally *t
     }
 }
 
+/* Returns how many of the runs failed. */
+static size_t copy_outputs(const Study *study, const RunResults *results, double *outputs) {
+    const size_t width = study->signature.outputs;
+    size_t failed = 0;
+    for (size_t row = 0; row < results->count; row++) {
+        const bool done = results->outcomes[row].status == RUN_DONE;
+        failed += !done;
+        for (size_t k = row * width; k < (row + 1) * width; k++) {
+            outputs[results->first * width + k] = done ? results->outputs[k] : NAN;
+        }
+    }
+    return failed;
+}
+
 static void take(RunReceiver *receiver, const RunResults *results) {
     const Call *call = (const Call *)receiver;
     Predictor *self = call->predictor;
@@ -108,20 +124,25 @@ static void take(RunReceiver *receiver, const RunResults *results) {
     const PredictionRequest *request = &call->requests[results->set];
     const size_t parameters = study->prior.count, outputs = study->outputs.count;
     const size_t first = results->first;
-    boed_prediction *predictions = request->predictions + first * outputs;
     g_auto(Tally) tally = {.runs = results->count,
                            .model_warning =
                                results->warning ? g_utf8_make_valid(results->warning, -1) : NULL};
-    if (outputs_predict(&study->outputs, call->inputs[results->set].parameters + first * parameters,
-                        request->design, results->outputs, results->count, predictions) > 0) {
+    size_t failed = request->outputs ? copy_outputs(study, results, request->outputs) : 0;
+    if (request->predictions) {
+        failed = outputs_predict(&study->outputs,
+                                 call->inputs[results->set].parameters + first * parameters,
+                                 request->design, results->outputs, results->count,
+                                 request->predictions + first * outputs);
+    }
+    if (failed > 0) {
         count_failures(call, results, &tally);
     }
     for (size_t i = 0; request->derivatives && i < results->count; i++) {
-        double *derivatives = request->derivatives + (first + i) * outputs * parameters;
-        memcpy(derivatives, results->derivatives + i * outputs * parameters,
-               outputs * parameters * sizeof(double));
+        const Signature *signature = &study->signature;
         apply_chain_rule(study, request->latents + (first + i) * parameters,
-                         predictions + i * outputs, derivatives);
+                         request->predictions + (first + i) * outputs,
+                         results->derivatives + i * signature->outputs * signature->parameters,
+                         request->derivatives + (first + i) * outputs * parameters);
     }
     tally_add(request->tally, &tally);
     tally_add(&self->total, &tally);

@@ -7,6 +7,7 @@ void outputs_clear(Outputs *self) {
         interpolant_unref(self->each[i].student);
     }
     g_strfreev(self->names);
+    g_strfreev(self->model_names);
     g_free(self->each);
     g_free(self->values);
     g_free(self->correlation);

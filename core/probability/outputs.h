@@ -18,6 +18,7 @@ typedef struct {
 } Argument;
 
 typedef struct {
+    size_t position; /* Among the model's outputs. */
     boed_family family;
     bool logarithmic;
     Argument scale, shape;
@@ -25,11 +26,13 @@ typedef struct {
 } Output;
 
 typedef struct {
-    size_t count;
+    size_t count; /* Of those that are measured, as are the next two. */
     char **names;
     Output *each;
+    size_t model_count; /* Of all that the model gives, unmeasured() ones too. */
+    char **model_names;
     size_t parameters, designs; /* How many of each a noise argument may read, */
-    double *values;             /* and where it reads them, followed by the outputs. */
+    double *values;             /* and where it reads them, followed by the model's outputs. */
     double *correlation;        /* count x count, or NULL. */
     double *factor;             /* Its lower Cholesky factor. */
 } Outputs;
@@ -42,7 +45,7 @@ void outputs_clear(Outputs *self);
 
 /* `values` ends with one more slot: in y[3] = normal(0.1 * y), y is each output's own value. */
 static inline size_t own_slot(const Outputs *self) {
-    return self->parameters + self->designs + self->count;
+    return self->parameters + self->designs + self->model_count;
 }
 
 static inline bool argument_is_trials(const Output *output, const Argument *argument) {

@@ -35,7 +35,17 @@ static void load_design(Outputs *self, const double *design) {
 
 static void load_run(Outputs *self, const double *parameters, const double *values) {
     memcpy(self->values, parameters, self->parameters * sizeof *values);
-    memcpy(self->values + self->parameters + self->designs, values, self->count * sizeof *values);
+    memcpy(self->values + self->parameters + self->designs, values,
+           self->model_count * sizeof *values);
+}
+
+/* The first of a run's values that is not finite, or model_count. */
+static size_t first_unknown(const Outputs *self, const double *values) {
+    size_t k = 0;
+    while (k < self->model_count && isfinite(values[k])) {
+        k++;
+    }
+    return k;
 }
 
 size_t outputs_predict(Outputs *self, const double *parameters, const double *design,
@@ -48,18 +58,20 @@ size_t outputs_predict(Outputs *self, const double *parameters, const double *de
         varies |= self->each[k].scale.varies || self->each[k].shape.varies;
     }
     size_t failed = 0;
-    for (size_t i = 0; i < count; i++, values += outputs, predictions += outputs) {
+    for (size_t i = 0; i < count; i++, values += self->model_count, predictions += outputs) {
         if (varies) {
             load_run(self, parameters + i * self->parameters, values);
         }
-        bool valid = possible;
+        bool valid = possible && (outputs == self->model_count ||
+                                  first_unknown(self, values) == self->model_count);
         for (size_t k = 0; valid && k < outputs; k++) {
             Output *output = &self->each[k];
+            const double value = values[output->position];
             if (varies) {
-                self->values[own_slot(self)] = values[k];
+                self->values[own_slot(self)] = value;
                 valid = !refresh_output(output, true);
             }
-            const double center = center_of(output, values[k]);
+            const double center = center_of(output, value);
             predictions[k] = (boed_prediction){center, output->scale.value, output->shape.value};
             valid &= isfinite(center) != 0;
         }
@@ -80,24 +92,24 @@ static char *describe_argument(const Outputs *self, size_t index, const Argument
 
 char *outputs_why_failed(Outputs *self, const double *parameters, const double *design,
                          const double *values) {
-    for (size_t k = 0; k < self->count; k++) {
-        if (!isfinite(values[k])) {
-            return g_strdup_printf("%s is %s", self->names[k],
-                                   isnan(values[k]) ? "NaN" : "infinite");
-        }
+    const size_t unknown = first_unknown(self, values);
+    if (unknown < self->model_count) {
+        return g_strdup_printf("%s is %s", self->model_names[unknown],
+                               isnan(values[unknown]) ? "NaN" : "infinite");
     }
     load_design(self, design);
     load_run(self, parameters, values);
     for (size_t k = 0; k < self->count; k++) {
         Output *output = &self->each[k];
-        if (!isfinite(center_of(output, values[k]))) {
-            return g_strdup_printf("%s is %s, but %s", self->names[k], number_text(values[k]).text,
+        const double value = values[output->position];
+        if (!isfinite(center_of(output, value))) {
+            return g_strdup_printf("%s is %s, but %s", self->names[k], number_text(value).text,
                                    output->logarithmic ? "lognormal noise needs a positive value"
                                    : output->family == BOED_POISSON
                                        ? "a mean count cannot be negative"
                                        : "the model must give a probability, from 0 to 1");
         }
-        self->values[own_slot(self)] = values[k];
+        self->values[own_slot(self)] = value;
         for (int varying = 0; varying < 2; varying++) {
             const Argument *invalid = refresh_output(output, varying);
             if (invalid) {

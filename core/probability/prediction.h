@@ -3,9 +3,9 @@
 
 #include "probability/outputs.h"
 
-/* Turns `count` runs at one design into predictions; `values` is count x outputs. A run fails if a
- * value is not finite, or its noise is impossible: a negative mean count, an sd of zero. Returns
- * how many failed. One thread at a time. */
+/* Turns `count` runs at one design into predictions; `values` is count x model_count. A run fails
+ * if a value is not finite, or its noise is impossible: a negative mean count, an sd of zero.
+ * Returns how many failed. One thread at a time. */
 size_t outputs_predict(Outputs *self, const double *parameters, const double *design,
                        const double *values, size_t count, boed_prediction *predictions);
 /* Why one run failed there: "rate is NaN". */

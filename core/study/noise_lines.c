@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-typedef enum { NORMAL, LOGNORMAL, STUDENT, POISSON, BINOMIAL, BERNOULLI } Kind;
+typedef enum { NORMAL, LOGNORMAL, STUDENT, POISSON, BINOMIAL, BERNOULLI, UNMEASURED } Kind;
 
 static const Form forms[] = {
     [NORMAL] = {"normal", 1, {"sd"}},
@@ -15,6 +15,7 @@ static const Form forms[] = {
     [POISSON] = {"poisson", 0, {NULL}},
     [BINOMIAL] = {"binomial", 1, {"n"}},
     [BERNOULLI] = {"bernoulli", 0, {NULL}},
+    [UNMEASURED] = {"unmeasured", 0, {NULL}},
 };
 static const boed_family families[] = {BOED_NORMAL,  BOED_NORMAL,   BOED_STUDENT,
                                        BOED_POISSON, BOED_BINOMIAL, BOED_BINOMIAL};
@@ -33,7 +34,7 @@ static bool read_argument(Outputs *self, Output *output, Argument *argument,
     }
     argument->varies = expression_uses_any(argument->expression, 0, self->parameters) ||
                        expression_uses_any(argument->expression, self->parameters + self->designs,
-                                           self->count + 1);
+                                           self->model_count + 1);
     if (expression_uses_any(argument->expression, 0, count)) {
         return true;
     }
@@ -47,11 +48,14 @@ static double student_asinh(double df, G_GNUC_UNUSED double unused, double score
     return asinh(student_value(df, score));
 }
 
-static bool read_output(Outputs *self, size_t index, const Declaration *line,
+/* Adds the output at this position among the model's. */
+static bool read_output(Outputs *self, size_t position, const Declaration *line,
                         const char *const *names, GError **error) {
-    Output *output = &self->each[index];
+    self->names[self->count] = g_strdup(self->model_names[position]);
+    Output *output = &self->each[self->count++];
     const Kind kind = (Kind)line->form_index;
-    *output = (Output){.family = families[kind], .logarithmic = kind == LOGNORMAL};
+    *output =
+        (Output){.position = position, .family = families[kind], .logarithmic = kind == LOGNORMAL};
     if (kind == BERNOULLI) {
         output->shape.value = 1;
     }
@@ -63,8 +67,8 @@ static bool read_output(Outputs *self, size_t index, const Declaration *line,
         return false;
     }
     if (kind == STUDENT && !output->shape.expression) {
-        output->student = index > line->first
-                              ? interpolant_ref(self->each[line->first].student)
+        output->student = position > line->first
+                              ? interpolant_ref(output[-1].student)
                               : interpolant_new(student_asinh, output->shape.value, 0);
     }
     return true;
@@ -76,24 +80,31 @@ bool outputs_read(Outputs *self, const Document *document, char **parameters, ch
     if (!section) {
         return false;
     }
-    self->count = section->names->len;
-    self->names = g_strdupv((char **)section->names->pdata);
-    self->each = g_new0(Output, self->count);
+    self->model_count = section->names->len;
+    self->model_names = g_strdupv((char **)section->names->pdata);
+    self->names = g_new0(char *, self->model_count + 1);
+    self->each = g_new0(Output, self->model_count);
     self->parameters = g_strv_length(parameters);
     self->designs = g_strv_length(designs);
     self->values = g_new0(double, own_slot(self) + 1);
     g_autofree const char **names = g_new(const char *, own_slot(self) + 1);
     memcpy(names, parameters, self->parameters * sizeof *names);
     memcpy(names + self->parameters, designs, self->designs * sizeof *names);
-    memcpy(names + self->parameters + self->designs, self->names, self->count * sizeof *names);
+    memcpy(names + self->parameters + self->designs, self->model_names,
+           self->model_count * sizeof *names);
     for (guint i = 0; i < section->lines->len; i++) {
         const Declaration *line = section->lines->pdata[i];
         names[own_slot(self)] = line->stem;
-        for (size_t j = 0; j < line->count; j++) {
+        for (size_t j = 0; line->form_index != UNMEASURED && j < line->count; j++) {
             if (!read_output(self, line->first + j, line, names, error)) {
                 return false;
             }
         }
     }
-    return true;
+    const Declaration *first = section->lines->pdata[0];
+    return self->count > 0 ||
+           refuse(error, first->place,
+                  "every output is unmeasured(), so no experiment can teach anything; give one its "
+                  "noise, as in '%s'",
+                  grammar.example);
 }

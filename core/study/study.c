@@ -215,6 +215,8 @@ Study *study_new(Document *document, const char *folder, GError **error) {
                        read_numbers(self, error) && read_targets(self, error) &&
                        read_truth(self, error) && read_paths(self, folder, error);
     self->signature = study_method_signature(self);
+    self->signature.outputs = self->outputs.model_count;
+    self->signature.output_names = self->outputs.model_names;
     return valid ? g_steal_pointer(&self) : NULL;
 }
 

@@ -18,7 +18,7 @@ static void check_round_trip(const Document *document) {
 
 /* One experiment at a normal score, with the first parameter as every output. */
 static void check_experiment(Study *study, double score, double uniform) {
-    const size_t outputs = study->outputs.count;
+    const size_t outputs = study->signature.outputs;
     g_autofree double *parameters = g_new(double, study->prior.count);
     g_autofree double *design = g_new(double, study->space.count);
     g_autofree double *values = g_new(double, 3 * outputs);

@@ -48,12 +48,12 @@ static bool inspect_batches(CheckContext *context, Inspection inspect, GError **
 
 static bool all_written(const ModelFixture *fixture, const Batch *before, const Batch *after,
                         GError **error) {
-    const Outputs *outputs = &fixture->study->outputs;
+    const Signature *signature = &fixture->study->signature;
     for (size_t row = 0; row < after->count; row++) {
-        for (size_t i = 0; !batch_failed(after, row) && i < outputs->count; i++) {
+        for (size_t i = 0; !batch_failed(after, row) && i < signature->outputs; i++) {
             if (value_is_unwritten(batch_outputs(after, row)[i])) {
                 model_fixture_point_at(fixture, before, row);
-                return broken(error, "%s was never given a value", outputs->names[i]);
+                return broken(error, "%s was never given a value", signature->output_names[i]);
             }
         }
     }

@@ -17,7 +17,7 @@ static size_t difference(const Batch *one, size_t row, const Batch *other, size_
         (batch_failed(one, row) && batch_failed(other, other_row))) {
         return SIZE_MAX;
     }
-    for (size_t i = 0; i < one->study->outputs.count; i++) {
+    for (size_t i = 0; i < one->study->signature.outputs; i++) {
         if (batch_outputs(one, row)[i] != batch_outputs(other, other_row)[i]) {
             return i;
         }
@@ -41,8 +41,9 @@ static bool agree(const ModelFixture *fixture, const Batch *one, size_t first, c
             g_autofree char *one_text = value_text(one, first + row, output);
             g_autofree char *other_text = value_text(other, row, output);
             model_fixture_point_at(fixture, one, first + row);
-            return broken(error, "%s was %s %s, and %s %s", fixture->study->outputs.names[output],
-                          one_text, one_way, other_text, other_way);
+            return broken(error, "%s was %s %s, and %s %s",
+                          fixture->study->signature.output_names[output], one_text, one_way,
+                          other_text, other_way);
         }
     }
     return true;

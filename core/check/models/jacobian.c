@@ -25,7 +25,7 @@ static double width_of(const Prior *prior, size_t parameter) {
 static double derivative(const Point *at, size_t output, size_t parameter) {
     const Study *study = at->fixture->study;
     return at->exact->derivatives
-        .values[(at->row * study->outputs.count + output) * study->prior.count + parameter];
+        .values[(at->row * study->signature.outputs + output) * study->prior.count + parameter];
 }
 
 static double negligible_slope(const Point *at, size_t output, size_t parameter) {
@@ -56,7 +56,7 @@ static Batch *straddle(const Point *at, size_t parameter, double step) {
 static void compare(const Point *at, size_t parameter, const Batch *pair, bool *confirmed,
                     double *slopes) {
     const double run = batch_parameters(pair, 1)[parameter] - batch_parameters(pair, 0)[parameter];
-    for (size_t i = 0; i < at->fixture->study->outputs.count; i++) {
+    for (size_t i = 0; i < at->fixture->study->signature.outputs; i++) {
         const double high = batch_outputs(pair, 1)[i];
         const double slope = (high - batch_outputs(pair, 0)[i]) / run;
         const double allowed = TOLERANCE * fabs(slope) + negligible_slope(at, i, parameter) +
@@ -68,7 +68,7 @@ static void compare(const Point *at, size_t parameter, const Batch *pair, bool *
 
 static bool check_parameter(const Point *at, size_t parameter, GError **error) {
     const Study *study = at->fixture->study;
-    const size_t outputs = study->outputs.count;
+    const size_t outputs = study->signature.outputs;
     g_autofree bool *confirmed = g_new0(bool, outputs);
     g_autofree double *slopes = g_new0(double, outputs);
     for (size_t i = 0; i < outputs; i++) {
@@ -91,7 +91,7 @@ static bool check_parameter(const Point *at, size_t parameter, GError **error) {
     model_fixture_point_at(at->fixture, at->exact, at->row);
     return broken(error,
                   "the derivative of %s by %s is given as %.6g, and differences make it %.6g",
-                  study->outputs.names[doubted], study->prior.names[parameter],
+                  study->signature.output_names[doubted], study->prior.names[parameter],
                   derivative(at, doubted, parameter), slopes[doubted]);
 }
 

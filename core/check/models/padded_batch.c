@@ -54,7 +54,7 @@ bool padded_is_overrun(const PaddedArray *self, ptrdiff_t *index) {
 }
 
 Batch *batch_new(const Study *study, size_t count, bool differentiate) {
-    const size_t outputs = count * study->outputs.count;
+    const size_t outputs = count * study->signature.outputs;
     Batch *self = g_new(Batch, 1);
     *self = (Batch){.study = study,
                     .count = count,
@@ -107,7 +107,7 @@ static void fail_run(const boed_batch *batch, size_t row, bool lost, const char 
         self->stray_row = true;
         return;
     }
-    self->outputs.values[row * self->study->outputs.count] = NAN;
+    self->outputs.values[row * self->study->signature.outputs] = NAN;
     self->lost[row] = lost;
     g_free(self->reasons[row]);
     self->reasons[row] = g_utf8_make_valid(message, -1);
@@ -136,7 +136,7 @@ Request *batch_request(const Batch *self) {
                             .step = self->step,
                             .parameters = self->study->prior.count,
                             .designs = self->design.count,
-                            .outputs = self->study->outputs.count,
+                            .outputs = self->study->signature.outputs,
                             .differentiate = self->derivatives.count > 0};
     Request *request = g_malloc0(request_size(&header));
     *request = header;
@@ -167,13 +167,13 @@ double *batch_parameters(const Batch *self, size_t row) {
 }
 
 const double *batch_outputs(const Batch *self, size_t row) {
-    return self->outputs.values + row * self->study->outputs.count;
+    return self->outputs.values + row * self->study->signature.outputs;
 }
 
 bool batch_failed(const Batch *self, size_t row) {
     const double *outputs = batch_outputs(self, row);
     bool failed = false;
-    for (size_t i = 0; i < self->study->outputs.count; i++) {
+    for (size_t i = 0; i < self->study->signature.outputs; i++) {
         failed |= !isfinite(outputs[i]) && !value_is_unwritten(outputs[i]);
     }
     return failed;

@@ -62,9 +62,9 @@ static void link_repeats(Measurements *self, const Row *row) {
 static double ceiling_of(const Measurements *self, const Row *row, const double *observed) {
     Study *study = self->runtime->study;
     g_autofree double *parameters = g_new0(double, study->prior.count);
-    g_autofree double *values = g_new(double, study->outputs.count);
+    g_autofree double *values = g_new(double, study->signature.outputs);
     g_autofree boed_prediction *prediction = g_new(boed_prediction, study->outputs.count);
-    for (size_t i = 0; i < study->outputs.count; i++) {
+    for (size_t i = 0; i < study->signature.outputs; i++) {
         values[i] = 0.5;
     }
     if (!self->data.noise->constant ||
