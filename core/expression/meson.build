@@ -2,6 +2,7 @@ expression_sources = files(
   'expression.c',
   'functions.c',
   'syntax.c',
+  'vocabulary.c',
 )
 expression_dependencies = [base, dependency('muparser', include_type: 'system')]
 expression = declare_dependency(

@@ -13,18 +13,22 @@ typedef struct {
     size_t commas;
     size_t questions; /* Each ? that still awaits its colon. */
     bool comparing;
-} Level;
+    bool square; /* Whether they hold an index. */
+} Brackets;
 
 typedef struct {
     Syntax *result;
     const char *text, *next;
     const char *const *names;
     size_t count;
+    const Vocabulary *vocabulary;
+    const char *last_name; /* The latest operand, if it was a name, */
+    const char *compared;  /* and the same if a comparison has just followed it. */
     const char *place;
     GError **error;
     bool wants_operand;
     size_t depth;
-    Level levels[MAX_EXPRESSION_DEPTH + 1];
+    Brackets brackets[MAX_EXPRESSION_DEPTH + 1];
 } Reader;
 
 size_t name_scan(const char *text) {
@@ -34,6 +38,11 @@ size_t name_scan(const char *text) {
         end = g_utf8_next_char(end);
     }
     return (size_t)(end - text);
+}
+
+size_t quoted_scan(const char *text) {
+    const char *end = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+    return end ? (size_t)(end + 1 - text) : 0;
 }
 
 static bool mistake(const Reader *self, const char *cause) {
@@ -64,6 +73,7 @@ static bool take_minus(Reader *self) {
 static bool emit(Reader *self, const char *text, bool wants_operand) {
     g_string_append(self->result->text, text);
     self->wants_operand = wants_operand;
+    self->last_name = self->compared = NULL;
     return true;
 }
 
@@ -72,6 +82,8 @@ static bool emit_operand(Reader *self, size_t name, double number) {
     g_string_append_printf(self->result->text, "v%u", self->result->operands->len);
     g_array_append_val(self->result->operands, operand);
     self->wants_operand = false;
+    self->last_name = name == NOT_A_NAME ? NULL : self->names[name];
+    self->compared = NULL;
     return true;
 }
 
@@ -80,8 +92,74 @@ static bool open_bracket(Reader *self, const Function *function) {
         return refuse(self->error, self->place, "brackets are nested over the limit of %d deep",
                       MAX_EXPRESSION_DEPTH);
     }
-    self->levels[++self->depth] = (Level){.function = function};
+    self->brackets[++self->depth] = (Brackets){.function = function};
     return emit(self, "(", true);
+}
+
+/* What follows the '[' after `stem`. */
+static bool read_index(Reader *self, const char *stem) {
+    g_autoptr(GArray) members =
+        vocabulary_members(self->vocabulary, stem, self->names, self->count);
+    if (members->len == 0) {
+        g_autofree char *cause = g_strdup_printf(
+            "'%s' has no members here; an index needs names declared as in '%s[8] = ...'",
+            excerpt(stem).text, excerpt(stem).text);
+        return mistake(self, cause);
+    }
+    double number = 0;
+    const char *after = text_skip_space(self->next + number_scan(self->next, &number));
+    if (*after == ']' && number >= 1 && number <= members->len && number == floor(number)) {
+        self->next = text_skip_space(after + 1);
+        return emit_operand(self, g_array_index(members, size_t, (size_t)number - 1), 0);
+    }
+    const Array array = {g_strdup(stem), g_steal_pointer(&members)};
+    g_array_append_val(self->result->arrays, array);
+    if (!emit(self, MEMBER, true) || !open_bracket(self, NULL)) {
+        return false;
+    }
+    self->brackets[self->depth].square = true;
+    return emit_operand(self, NOT_A_NAME, self->result->arrays->len - 1) && emit(self, ",", true);
+}
+
+/* The levels of the variable that the operand just taken is compared with, on either side. */
+static const char *const *compared_levels(const Reader *self) {
+    const size_t length = strspn(self->next, "<>=!");
+    if (self->compared || length == 0) {
+        return vocabulary_levels(self->vocabulary, self->compared);
+    }
+    const char *start = text_skip_space(self->next + length);
+    g_autofree char *name = g_strndup(start, name_scan(start));
+    return vocabulary_levels(self->vocabulary, name);
+}
+
+static bool read_level(Reader *self, const char *name) {
+    const char *const *levels = compared_levels(self);
+    if (levels) {
+        const size_t count = g_strv_length((char **)levels),
+                     index = name_index(name, levels, count);
+        return index < count
+                   ? emit_operand(self, NOT_A_NAME, (double)index + 1)
+                   : refuse_unknown(self->error, self->place, "level", name, levels, count);
+    }
+    const double number = vocabulary_level_number(self->vocabulary, name);
+    if (number >= 1) {
+        return emit_operand(self, NOT_A_NAME, number);
+    }
+    g_autofree char *cause = g_strdup_printf(
+        number == 0 ? "'%s' is no level of a design variable"
+                    : "'%s' is a level of several design variables; compare it with one of them",
+        excerpt(name).text);
+    return mistake(self, cause);
+}
+
+static bool read_known_name(Reader *self, size_t index) {
+    const char *const *levels = compared_levels(self);
+    if (!levels || !g_strv_contains(levels, self->names[index])) {
+        return emit_operand(self, index, 0);
+    }
+    g_autofree char *cause = g_strdup_printf(
+        "'%s' is both a level and a name; put the level in quotes", self->names[index]);
+    return mistake(self, cause);
 }
 
 static bool read_name(Reader *self, size_t length) {
@@ -95,14 +173,20 @@ static bool read_name(Reader *self, size_t length) {
         }
         return emit(self, function->name, true) && open_bracket(self, function);
     }
+    if (take(self, "[")) {
+        return read_index(self, name);
+    }
     if (index < self->count) {
-        return emit_operand(self, index, 0);
+        return read_known_name(self, index);
     }
     if (g_ascii_strcasecmp(name, "pi") == 0) {
         return emit_operand(self, NOT_A_NAME, G_PI);
     }
     if (*self->next == '(') {
         return function_refuse_unknown(name, self->place, self->error);
+    }
+    if (compared_levels(self) || vocabulary_level_number(self->vocabulary, name) != 0) {
+        return read_level(self, name);
     }
     if (self->count == 0) {
         return refuse(self->error, self->place, "expected a number, but found '%s'",
@@ -130,20 +214,26 @@ static bool read_operand(Reader *self) {
         return isfinite(number) ? emit_operand(self, NOT_A_NAME, number)
                                 : mistake(self, "a number is too large");
     }
+    length = self->vocabulary ? quoted_scan(self->next) : 0;
+    if (length) {
+        g_autofree char *level = g_strndup(self->next + 1, length - 2);
+        self->next = text_skip_space(self->next + length);
+        return read_level(self, level);
+    }
     length = name_scan(self->next);
     return length ? read_name(self, length) : unexpected(self, "a number, a name or '('");
 }
 
-static bool close_bracket(Reader *self) {
-    if (self->depth == 0) {
-        return mistake(self, "a ')' has no '('");
+static bool close_bracket(Reader *self, bool square) {
+    if (self->depth == 0 || self->brackets[self->depth].square != square) {
+        return mistake(self, square ? "a ']' has no '['" : "a ')' has no '('");
     }
-    const Level *level = &self->levels[self->depth--];
-    const Function *function = level->function;
-    if (function && !function->of_many && level->commas != (function->of_two ? 1 : 0)) {
+    const Brackets *inside = &self->brackets[self->depth--];
+    const Function *function = inside->function;
+    if (function && !function->of_many && inside->commas != (function->of_two ? 1 : 0)) {
         g_autofree char *cause =
             g_strdup_printf("%s takes %s, not %zu", function->name,
-                            function->of_two ? "2 arguments" : "1 argument", level->commas + 1);
+                            function->of_two ? "2 arguments" : "1 argument", inside->commas + 1);
         return mistake(self, cause);
     }
     return emit(self, ")", false);
@@ -169,26 +259,32 @@ static const char *take_any(Reader *self, const char *const *tokens) {
 }
 
 /* An operator that binds less tightly than a comparison, and so ends one. */
-static bool read_connective(Reader *self, Level *level) {
-    level->comparing = false;
+static bool read_connective(Reader *self, Brackets *inside) {
+    inside->comparing = false;
     const char *token = take_any(self, (const char *const[]){"&&", "||", NULL});
     if (token) {
         return emit(self, token, true);
     }
     if (take(self, "?")) {
-        level->questions++;
+        inside->questions++;
         return emit(self, "?", true);
     }
-    if (level->questions > 0) {
-        level->questions--;
+    if (inside->questions > 0) {
+        inside->questions--;
         return take(self, ":") ? emit(self, ":", true) : unexpected(self, "the ':' of 'a ? b : c'");
     }
     if (take(self, ")")) {
-        return close_bracket(self);
+        return close_bracket(self, false);
+    }
+    if (take(self, "]")) {
+        return close_bracket(self, true);
+    }
+    if (inside->square && *self->next == ',') {
+        return mistake(self, "an index is one number");
     }
     if (take(self, ",")) {
-        level->commas++;
-        return level->function
+        inside->commas++;
+        return inside->function
                    ? emit(self, ",", true)
                    : mistake(self, "a comma is out of place; write decimals with a point");
     }
@@ -199,7 +295,7 @@ static bool read_connective(Reader *self, Level *level) {
 }
 
 static bool read_operator(Reader *self) {
-    Level *level = &self->levels[self->depth];
+    Brackets *inside = &self->brackets[self->depth];
     if (take(self, "**") || take(self, "^")) {
         return read_power(self);
     }
@@ -212,13 +308,16 @@ static bool read_operator(Reader *self) {
     }
     token = take_any(self, (const char *const[]){"<=", ">=", "==", "!=", "<", ">", NULL});
     if (!token) {
-        return read_connective(self, level);
+        return read_connective(self, inside);
     }
-    if (level->comparing) {
+    if (inside->comparing) {
         return mistake(self, "comparisons cannot be chained; write a < b && b < c");
     }
-    level->comparing = true;
-    return emit(self, token, true);
+    inside->comparing = true;
+    const char *left = self->last_name;
+    emit(self, token, true);
+    self->compared = left;
+    return true;
 }
 
 static bool read_all(Reader *self) {
@@ -234,22 +333,31 @@ static bool read_all(Reader *self) {
         }
     }
     if (self->depth > 0) {
-        return mistake(self, "a '(' is never closed");
+        return mistake(self, self->brackets[self->depth].square ? "a '[' is never closed"
+                                                                : "a '(' is never closed");
     }
-    return self->levels[0].questions == 0 || mistake(self, "a '?' has no ':'");
+    return self->brackets[0].questions == 0 || mistake(self, "a '?' has no ':'");
 }
 
-Syntax *syntax_new(const char *text, const char *const *names, size_t count, const char *place,
-                   GError **error) {
+static void array_clear(void *pointer) {
+    Array *self = pointer;
+    g_free(self->stem);
+    g_array_unref(self->members);
+}
+
+Syntax *syntax_new(const char *text, const char *const *names, size_t count,
+                   const Vocabulary *vocabulary, const char *place, GError **error) {
     g_autoptr(Syntax) self = g_new(Syntax, 1);
-    *self =
-        (Syntax){g_string_new(NULL), g_array_new(FALSE, FALSE, sizeof(Operand)), g_ptr_array_new()};
+    *self = (Syntax){g_string_new(NULL), g_array_new(FALSE, FALSE, sizeof(Operand)),
+                     g_ptr_array_new(), g_array_new(FALSE, FALSE, sizeof(Array))};
+    g_array_set_clear_func(self->arrays, array_clear);
     g_autofree char *valid = g_utf8_make_valid(text, -1);
     Reader reader = {.result = self,
                      .text = valid,
                      .next = text_skip_space(valid),
                      .names = names,
                      .count = count,
+                     .vocabulary = vocabulary,
                      .place = place,
                      .error = error,
                      .wants_operand = true};
@@ -263,5 +371,6 @@ void syntax_free(Syntax *self) {
     g_string_free(self->text, TRUE);
     g_array_unref(self->operands);
     g_ptr_array_unref(self->functions);
+    g_array_unref(self->arrays);
     g_free(self);
 }

@@ -71,7 +71,8 @@ static const boed_expressions LANGUAGE = {.size = sizeof(boed_expressions),
                                           .evaluate = expression_evaluate,
                                           .uses = expression_uses,
                                           .release = expression_free,
-                                          .hint = write_hint};
+                                          .hint = write_hint,
+                                          .bad_index = expression_bad_index};
 
 static const void *host_extension(const boed_host *host, const char *name) {
     (void)host;

@@ -201,6 +201,12 @@ void formulas_evaluate(Formulas *self) {
     }
 }
 
+static const char *bad_index(const Formulas *self, size_t index) {
+    return isnan(self->values[index]) && self->lines[index] && BOED_HAS(self->language, bad_index)
+               ? self->language->bad_index(self->lines[index])
+               : NULL;
+}
+
 /* Follows a value that is not finite back to the line where the trouble began. */
 static size_t culprit(const Formulas *self, size_t index) {
     for (size_t i = index; i-- > self->first_definition;) {
@@ -214,6 +220,10 @@ static size_t culprit(const Formulas *self, size_t index) {
 
 void formulas_blame(const Formulas *self, size_t index, const boed_batch *batch, size_t row) {
     const size_t line = culprit(self, index);
+    if (bad_index(self, line)) {
+        boed_run_failed(batch, row, "%s", bad_index(self, line));
+        return;
+    }
     const char *quote = line < self->named ? "'" : "";
     boed_run_failed(batch, row, "%s%s%s %s", quote, self->names[line], quote,
                     isnan(self->values[line]) ? "has no value, as with sqrt(-1) or 0/0"
@@ -226,6 +236,13 @@ void formulas_store(const Formulas *self, const boed_batch *batch, size_t row) {
     for (size_t i = outputs; i-- > 0;) {
         const double value = batch->outputs[row * outputs + i] = self->values[self->outputs[i]];
         failed = isfinite(value) ? failed : i;
+    }
+    /* Even if no output is the worse for it, as after a comparison. */
+    for (size_t i = self->first_definition; i < self->count; i++) {
+        if (bad_index(self, i)) {
+            boed_run_failed(batch, row, "%s", bad_index(self, i));
+            return;
+        }
     }
     if (failed < outputs) {
         formulas_blame(self, self->outputs[failed], batch, row);

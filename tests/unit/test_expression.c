@@ -155,6 +155,70 @@ static void test_names_are_read_when_evaluated(void) {
     g_assert_true(expression_uses(expression, 2) && !expression_uses(expression, 1));
 }
 
+static const char *const lab_names[] = {"u2", "u1", "u3", "u4", "i", "metal", "size", "A"};
+
+static Expression *compile_in_lab(const char *text, double *own, GError **error) {
+    g_autoptr(Vocabulary) vocabulary = vocabulary_new();
+    vocabulary_add_array(vocabulary, "u", 3);
+    vocabulary_add_levels(vocabulary, "metal", (char *[]){"Pd", "Pt", "Raney Ni", "A", NULL});
+    vocabulary_add_levels(vocabulary, "size", (char *[]){"Pt", "big", NULL});
+    return expression_new_with(vocabulary, text, lab_names, own, G_N_ELEMENTS(lab_names), "here",
+                               error);
+}
+
+static void test_indices_and_levels(void) {
+    double own[] = {20, 10, 30, 40, 2, 2, 1, 9};
+    const struct {
+        const char *text;
+        double value;
+    } cases[] = {
+        {"u[i]", 20},
+        {"-u [ i - 1 ]^2", -100},
+        {"u[u[i] / 10 + 1] + u[1]", 40},
+        {"u[0.1 * 30]", 30},
+        {"i > 2 ? u[i + 9] : 7", 7},
+        {"u[i > 1 ? 3 : 1]", 30},
+        {"u[4]", NAN},
+        {"u[0]", NAN},
+        {"u[1.5]", NAN},
+        {"u[i + 2] > 0", NAN},
+        {"u[0 / 0]", NAN},
+        {"metal == Pt && size == Pt", 1},
+        {"Pt == metal && Pt == size", 1},
+        {"metal != \"Raney Ni\"", 1},
+        {"u['Raney Ni']", 30},
+        {"u[Pd] + A", 19},
+        {"metal < 'A'", 1},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autoptr(GError) error = NULL;
+        g_autoptr(Expression) expression = compile_in_lab(cases[i].text, own, &error);
+        g_assert_no_error(error);
+        const double value = expression_evaluate(expression);
+        g_assert_true(isnan(cases[i].value) ? isnan(value) : value == cases[i].value);
+        g_assert_true(isnan(value) == (expression_bad_index(expression) != NULL));
+    }
+    g_autoptr(Expression) expression = compile_in_lab("u[i]", own, NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(own); i++) {
+        g_assert_true(expression_uses(expression, i) == (i < 3 || i == 4));
+    }
+    const char *const mistakes[][2] = {
+        {"i[1]", "no members"},    {"u[i", "never closed"},
+        {"u[i)", "has no '('"},    {"(i]", "has no '['"},
+        {"u[1, 2]", "one number"}, {"u[]", "expected a number"},
+        {"metal == Pb", "'Pd'"},   {"metal == big", "unknown level"},
+        {"u[Pt]", "several"},      {"metal == A", "quotes"},
+        {"'Au'", "no level"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(mistakes); i++) {
+        g_autoptr(GError) error = NULL;
+        g_assert_null(compile_in_lab(mistakes[i][0], own, &error));
+        if (!strstr(error->message, mistakes[i][1])) {
+            g_error("%s: %s", mistakes[i][0], error->message);
+        }
+    }
+}
+
 int main(int argc, char **argv) {
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/expression/values", test_values);
@@ -162,5 +226,6 @@ int main(int argc, char **argv) {
     g_test_add_func("/expression/limits", test_limits);
     g_test_add_func("/expression/random", test_random_expressions);
     g_test_add_func("/expression/names", test_names_are_read_when_evaluated);
+    g_test_add_func("/expression/indices", test_indices_and_levels);
     return g_test_run();
 }

@@ -29,10 +29,17 @@ static void consider(Reader *self, char *text) {
     }
 }
 
+/* The closing quote, if a level's quoted name starts here; otherwise `text` itself. */
+static const char *skip_quoted(const char *text) {
+    const char *end = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+    return end ? end : text;
+}
+
 /* The first of `stops` that is outside any new brackets, or else the end of the text. */
 static const char *skip_to(const char *text, const char *stops) {
     for (int depth = 0; *text && (depth > 0 || !strchr(stops, *text)); text++) {
-        depth += (*text == '(') - (*text == ')');
+        depth += (*text == '(' || *text == '[') - (*text == ')' || *text == ']');
+        text = skip_quoted(text);
     }
     return text;
 }
@@ -84,21 +91,25 @@ static void read_call(Reader *self, const char *text, const char *bracket) {
 /* Reads the clauses from `start` to the bracket that closes them. */
 static void read_clauses(Reader *self, const char *start) {
     for (const char *end = NULL;; start = end + (*end == '&' || *end == '|' ? 2 : 1)) {
-        end = skip_to(start, "),?:&|");
+        end = skip_to(start, ")],?:&|");
         read_clause(self, start, end);
-        if (!*end || *end == ')') {
+        if (!*end || *end == ')' || *end == ']') {
             return;
         }
     }
 }
 
 static void read_line(Reader *self, const Definition *line) {
-    g_autofree char *text = g_strndup(line->text, strcspn(line->text, "#;"));
+    g_autofree char *text = g_strndup(line->text, (size_t)(skip_to(line->text, "#;") - line->text));
     self->key = line->key;
     read_clauses(self, text);
-    for (const char *bracket = text; (bracket = strchr(bracket, '(')); bracket++) {
-        read_call(self, text, bracket);
-        read_clauses(self, bracket + 1);
+    for (const char *next = text; *next; next = skip_quoted(next) + 1) {
+        if (*next == '(') {
+            read_call(self, text, next);
+        }
+        if (*next == '(' || *next == '[') {
+            read_clauses(self, next + 1);
+        }
     }
 }
 

@@ -20,7 +20,8 @@ typedef struct boed_expressions {
                            boed_expression **expression);
     /* Its value for what `values` holds now. It may be NaN or infinite. */
     double (*evaluate)(boed_expression *expression);
-    /* Whether it mentions `names[index]`. */
+    /* Whether it mentions `names[index]`. With an index that varies, u[i] mentions u1, u2 and all
+     * the rest. */
     bool (*uses)(const boed_expression *expression, size_t index);
     /* NULL is allowed. */
     void (*release)(boed_expression *expression);
@@ -28,6 +29,10 @@ typedef struct boed_expressions {
      * bytes: "; did you mean 'x'?" for the nearest of the `count` names, or else a list. */
     void (*hint)(const char *word, const char *const *names, size_t count, char *hint,
                  size_t hint_size);
+
+    /* Newer than 1.0: test for it with BOED_HAS. An index outside its array makes the value NaN,
+     * and should fail the run. This then says which, until the next call; otherwise it is NULL. */
+    const char *(*bad_index)(boed_expression *expression);
 } boed_expressions;
 
 #endif
