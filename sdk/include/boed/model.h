@@ -5,7 +5,8 @@
 
 #include <boed/plugin.h>
 
-/* Runs that share one design. Values are in the user's units and the study's order. */
+/* Runs that share one design. Values are in the user's units. Inputs are in the order of the
+ * model's `parameter_names` and `design_names`, or else the study's, as outputs always are. */
 typedef struct boed_batch boed_batch;
 struct boed_batch {
     size_t size;
@@ -51,6 +52,11 @@ typedef struct boed_model {
     /* Optional. Called once before an instance's first run, for slow set-up such as reaching a
      * server. A command that needs no run never calls it. */
     boed_status (*start)(void *self);
+    /* Optional. The names of its inputs, separated by spaces: "amount rate". `u[3]` stands for
+     * u1 u2 u3. The model then gets just these, in this order, and boed_setup lists them so. The
+     * study may have them in any order and in either section, and is refused if it lacks one. A
+     * list that is left out takes the rest of that section, in the study's order. */
+    const char *parameter_names, *design_names;
 } boed_model;
 
 #define BOED_MODEL(...) BOED_PLUGIN(BOED_KIND_MODEL, boed_model, __VA_ARGS__)
@@ -64,6 +70,19 @@ typedef struct boed_jacobian {
      * each output's derivative by each parameter. */
     boed_status (*evaluate)(void *self, const boed_batch *batch, double *derivatives);
 } boed_jacobian;
+
+/* An optional ability, for a model that cannot take every number as it is, such as one that writes
+ * its inputs into fixed columns. The host warns of what it finds, and `boed check` fails it. */
+#define BOED_PRECISION "boed.precision"
+
+typedef struct boed_precision {
+    size_t size; /* sizeof(boed_precision) */
+    /* `values` are `count` typical values of the input `name`, which may be "step", in rising
+     * order. If the model would alter them enough to matter, it returns true, and writes how and
+     * what to do into `message`, of BOED_MESSAGE_SIZE bytes. It runs nothing and needs no `start`.
+     */
+    bool (*alters)(void *self, const char *name, const double *values, size_t count, char *message);
+} boed_precision;
 
 /* This input has no answer, for the reason given. The user is shown the first such reason. */
 BOED_PRINTF(3)
