@@ -3,6 +3,8 @@
 #include "cli/print/console.h"
 #include "cli/print/progress_line.h"
 #include "cli/signals.h"
+#include "runtime/inherited.h"
+#include "runtime/thread.h"
 #include "runtime/worker.h"
 #include "runtime/worker_main.h"
 
@@ -63,6 +65,8 @@ static int run(char **words) {
 }
 
 int main(int count, char **words) {
+    inherited_settle();
+    thread_prepare();
     if (count == 3 && g_str_equal(words[1], PROBE_COMMAND)) {
         return plugin_probe(words[2]);
     }

@@ -37,8 +37,19 @@ static void on_stop(int number) {
 static void on_crash(int number) {
     say(number == SIGABRT ? "\nboed: aborted" : "\nboed: crashed");
     say(", most likely inside a plugin. boed check STUDY tests the study's model, and boed check "
-        "NAME any other plugin.\n");
+        "NAME any other plugin. Large local arrays need a larger ulimit -s.\n");
     _exit(BOED_FAILED);
+}
+
+/* GLib ends the program when it cannot allocate, in words meant for a programmer. */
+static void on_glib_error(const char *domain, GLogLevelFlags level, const char *message,
+                          void *unused) {
+    if (strstr(message, "failed to allocate")) {
+        say("\nboed: out of memory. Use fewer --particles or --threads, or raise the limit: ulimit "
+            "-v, or the job's.\n");
+        _exit(BOED_FAILED);
+    }
+    g_log_default_handler(domain, level, message, unused);
 }
 
 /* Ignoring a signal would be inherited by the user's own programs; a handler is not. */
@@ -59,7 +70,7 @@ static void on_exit_call(void) {
 static void handle(int number, void (*handler)(int)) {
     struct sigaction action;
     if (sigaction(number, NULL, &action) == 0 && action.sa_handler == SIG_DFL) {
-        action = (struct sigaction){.sa_handler = handler, .sa_flags = SA_RESTART};
+        action = (struct sigaction){.sa_handler = handler, .sa_flags = SA_RESTART | SA_ONSTACK};
         sigaction(number, &action, NULL);
     }
 }
@@ -75,6 +86,7 @@ void signals_install(void) {
     }
     handle(SIGPIPE, on_write_error);
     handle(SIGXFSZ, on_write_error);
+    g_log_set_handler("GLib", G_LOG_LEVEL_ERROR | G_LOG_FLAG_FATAL, on_glib_error, NULL);
     (void)atexit(on_exit_call);
 }
 

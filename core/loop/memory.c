@@ -7,11 +7,36 @@
 /* What a particle takes across the core and the default plugins, with room to spare. */
 enum { BYTES_PER_PARTICLE = 256, BYTES_PER_PARAMETER = 128, BYTES_PER_OUTPUT = 384 };
 
-static double group_limit(const char *path) {
-    g_autofree char *text = NULL;
-    const double bytes =
-        g_file_get_contents(path, &text, NULL, NULL) ? g_ascii_strtod(text, NULL) : 0;
-    return bytes > 0 ? bytes : INFINITY;
+/* The least limit in the file `name` of a group and of those above it. In a container, the group
+ * may be mounted as the root, so that its own folder is missing. */
+static double inherited_limit(const char *mount, const char *group, const char *name) {
+    double least = INFINITY;
+    g_autofree char *folder = g_strdup(group);
+    for (char *end = folder + strlen(folder); end; end = strrchr(folder, '/')) {
+        *end = '\0';
+        g_autofree char *path = g_strconcat(mount, folder, "/", name, NULL);
+        g_autofree char *text = NULL;
+        const double bytes =
+            g_file_get_contents(path, &text, NULL, NULL) ? g_ascii_strtod(text, NULL) : 0;
+        least = bytes > 0 ? fmin(least, bytes) : least;
+    }
+    return least;
+}
+
+double memory_group_limit(const char *groups, const char *mount) {
+    g_auto(GStrv) lines = g_strsplit(groups, "\n", -1);
+    g_autofree char *old_mount = g_build_filename(mount, "memory", NULL);
+    double least = INFINITY;
+    for (char **line = lines; *line; line++) {
+        /* NUMBER:CONTROLLERS:GROUP, with no controllers in the second version of cgroups. */
+        g_auto(GStrv) fields = g_strsplit(*line, ":", 3);
+        if (g_strv_length(fields) == 3 && !*fields[1]) {
+            least = fmin(least, inherited_limit(mount, fields[2], "memory.max"));
+        } else if (g_strv_length(fields) == 3 && strstr(fields[1], "memory")) {
+            least = fmin(least, inherited_limit(old_mount, fields[2], "memory.limit_in_bytes"));
+        }
+    }
+    return least;
 }
 
 static double process_limit(unsigned resource) {
@@ -21,8 +46,9 @@ static double process_limit(unsigned resource) {
 }
 
 static double usable_bytes(void) {
-    const double limits[] = {group_limit("/sys/fs/cgroup/memory.max"),
-                             group_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
+    g_autofree char *groups = NULL;
+    g_file_get_contents("/proc/self/cgroup", &groups, NULL, NULL);
+    const double limits[] = {memory_group_limit(groups ? groups : "0::/", "/sys/fs/cgroup"),
                              process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA)};
     double least = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     for (size_t i = 0; i < G_N_ELEMENTS(limits); i++) {

@@ -5,3 +5,7 @@
 
 /* Refuses a study whose particles would not fit in the memory that this process may use. */
 bool memory_check(const Study *study, GError **error);
+
+/* The bytes that a container or a scheduler's job allows, or infinity. `groups` is the text of
+ * /proc/self/cgroup, and `mount` is where control groups are mounted. */
+double memory_group_limit(const char *groups, const char *mount);

@@ -1,6 +1,7 @@
 #include "runtime/plugin.h"
 
 #include "runtime/child.h"
+#include "runtime/inherited.h"
 #include "runtime/interrupt.h"
 
 #include <dlfcn.h>
@@ -96,6 +97,7 @@ static void *open_library(const char *path) {
     g_autofree char *users = g_strdup(g_getenv(BLAS_THREADS));
     g_setenv(BLAS_THREADS, "1", TRUE);
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    inherited_restore_cores();
     if (users) {
         g_setenv(BLAS_THREADS, users, TRUE);
     } else {

@@ -2,6 +2,8 @@
  * threads spin briefly before they sleep. They use pthreads, which ThreadSanitizer understands. */
 #include "runtime/pool.h"
 
+#include "runtime/thread.h"
+
 #include <glib.h>
 #include <pthread.h>
 #include <sched.h>
@@ -62,6 +64,7 @@ static void spin_while(const atomic_size_t *counter, size_t value, bool equal) {
 static void *help(void *number) {
     const size_t worker = GPOINTER_TO_SIZE(number);
     size_t seen = 0;
+    thread_prepare();
     pthread_mutex_lock(&pool.lock);
     for (;;) {
         while (pool.serial == seen) {

@@ -6,6 +6,7 @@ lapack = [
 
 numerics_sources = files(
   'arena.c',
+  'blas.c',
   'gaussian.c',
   'linalg.c',
   'mixture.c',
