@@ -11,13 +11,18 @@
     ROW(SAMPLER, sampler, draw, "smc", "What finds the posterior (default: smc)")                  \
     ROW(OPTIMIZER, optimizer, optimize, "multistart",                                              \
         "What searches the designs (default: multistart)")                                         \
-    ROW(EXECUTOR, executor, execute, "threads", "Where the model runs (default: threads)")
+    ROW(EXECUTOR, executor, execute, "threads", "Where the model runs (default: threads)")         \
+    ROW(EMULATOR, emulator, fit, NULL,                                                             \
+        "What stands in for a slow model, such as gp (default: none)")
 
 #define KIND_POSITION(KIND, ...) KIND_POSITION_##KIND,
 enum { PLUGIN_KINDS(KIND_POSITION) KIND_COUNT };
 enum { KIND_FIRST = BOED_KIND_MODEL, KIND_LAST = KIND_FIRST + KIND_COUNT - 1 };
 
+/* What a study or --emulator says to do without one. */
+#define NO_EMULATOR "none"
+
 /* "model", and so on: also the kind's section in a study, and its flag. */
 const char *kind_name(boed_kind kind);
-/* The plugin used when a study names none, or NULL. */
+/* The plugin used when a study names none, or NULL. A study needs no emulator. */
 const char *kind_default(boed_kind kind);

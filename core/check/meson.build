@@ -7,6 +7,7 @@ subdir('estimators')
 subdir('samplers')
 subdir('optimizers')
 subdir('executors')
+subdir('emulators')
 subdir('harness')
 
 check = declare_dependency(

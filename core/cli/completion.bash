@@ -21,7 +21,7 @@ _boed_plugins() {
 _boed_operand() {
     case $command in
     '' | help) _boed_offer -W "$(_boed_commands)" ;;
-    new) [[ $previous != new ]] || _boed_offer -W 'model estimator sampler optimizer executor' ;;
+    new) [[ $previous != new ]] || _boed_offer -W 'model estimator sampler optimizer executor emulator' ;;
     plugins) _boed_offer -W "$(_boed_plugins)" ;;
     check) _boed_offer -W "$(_boed_plugins)" -f ;;
     *) _boed_offer -f -X '!*.ini' -o plusdirs ;;
@@ -35,7 +35,7 @@ _boed() {
     if [[ $previous == = ]]; then previous=${COMP_WORDS[COMP_CWORD - 2]}; fi
     COMPREPLY=()
     case $previous in
-    --model | --estimator | --sampler | --optimizer | --executor)
+    --model | --estimator | --sampler | --optimizer | --executor | --emulator)
         _boed_offer -W "$(_boed_plugins "$previous")"
         _boed_offer -f -X '!*.so'
         [[ -z $current ]] || _boed_offer -d

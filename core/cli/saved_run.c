@@ -58,6 +58,9 @@ static char *relative_path(const char *from, const char *to) {
 /* So that the saved study needs no flag, and does not change with a later version's defaults. */
 static void pin_plugins(const Runtime *runtime, Document *document) {
     for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
+        if (!runtime->instances[kind]) {
+            continue;
+        }
         const Plugin *plugin = runtime->instances[kind]->plugin;
         /* An installed executor changes no digit, and the next machine may not have it. */
         if (kind == BOED_KIND_EXECUTOR && registry_is_installed(runtime->registry, plugin)) {

@@ -85,6 +85,10 @@ static bool choose_plugin(const Workspace *self, Document *document, const char 
                           boed_kind kind, GError **error) {
     const Flag flag = (Flag)(FLAG_MODEL + kind - KIND_FIRST);
     const char *word = arguments_value(self->arguments, flag);
+    if (kind == BOED_KIND_EMULATOR && g_strcmp0(word, NO_EMULATOR) == 0) {
+        document_remove(document, kind_name(kind), NULL);
+        return true;
+    }
     const Plugin *plugin =
         word ? registry_find(self->registry, kind, word, NULL, flag_name(flag), error) : NULL;
     if (!plugin) {

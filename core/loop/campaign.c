@@ -104,7 +104,9 @@ Warnings *campaign_warnings(const Campaign *self) {
     tally_warn(&tally, all);
     warnings_merge(all, self->warnings, "");
     for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
-        warnings_merge(all, runtime->instances[kind]->warnings, "");
+        if (runtime->instances[kind]) {
+            warnings_merge(all, runtime->instances[kind]->warnings, "");
+        }
     }
     return all;
 }

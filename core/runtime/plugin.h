@@ -4,6 +4,7 @@
 #include "base/fault.h"
 #include "base/kinds.h"
 
+#include <boed/emulator.h>
 #include <boed/estimator.h>
 #include <boed/executor.h>
 #include <boed/model.h>

@@ -20,15 +20,29 @@ const Plugin *study_plugin(const Study *study, Registry *registry, boed_kind kin
     const char *place = section_place(study->document, kind);
     if (!word) {
         refuse(error, place,
-               "the study names no model; start its [model] section with a line such as 'use = "
-               "formula'");
+               "the study names no %s; start its [%s] section with a line such as 'use = %s'",
+               kind_name(kind), kind_name(kind), kind == BOED_KIND_MODEL ? "formula" : "gp");
         return NULL;
     }
     return registry_find(registry, kind, word, study->folder, place, error);
 }
 
+/* Options with no `use` count too, or a slip would cost thousands of runs. */
+static bool wants_emulator(const Document *document) {
+    const char *section = kind_name(BOED_KIND_EMULATOR);
+    const Entry *use = document_find(document, section, "use");
+    bool any = false;
+    for (size_t i = 0; i < document->entries->len; i++) {
+        any |= g_str_equal(((const Entry *)document->entries->pdata[i])->section, section);
+    }
+    return use ? !g_str_equal(use->value, NO_EMULATOR) : any;
+}
+
 static bool create(Runtime *self, boed_kind kind, const Plugin *plugin, size_t threads,
                    GError **error) {
+    if (!plugin && kind == BOED_KIND_EMULATOR && !wants_emulator(self->study->document)) {
+        return true;
+    }
     plugin = plugin ? plugin : study_plugin(self->study, self->registry, kind, error);
     if (!plugin) {
         return false;

@@ -8,7 +8,8 @@ typedef struct {
     Registry *registry; /* Borrowed. */
     Study *study;
     Model *model;
-    Instance *instances[KIND_LAST + 1]; /* By kind. The model's is its first. */
+    /* By kind. The model's is its first. The emulator's is NULL if the study has none. */
+    Instance *instances[KIND_LAST + 1];
     GHashTable *asked; /* Estimators that others have asked for, by name and options. */
 } Runtime;
 

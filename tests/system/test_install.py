@@ -82,4 +82,4 @@ def test_bash_completes_commands_flags_plugins_and_studies():
     assert completions("run --optimizer = m") == {"multistart"}
     assert completions("plugins hea") == {"heat"}
     assert completions("suggest enz") == {"enzyme.ini"}
-    assert completions("new e") == {"estimator", "executor"}
+    assert completions("new e") == {"emulator", "estimator", "executor"}

@@ -2,6 +2,9 @@
 
 static void write_plugins(GString *page, const Runtime *runtime) {
     for (int i = KIND_FIRST; i <= KIND_LAST; i++) {
+        if (!runtime->instances[i]) {
+            continue;
+        }
         const Plugin *plugin = runtime->instances[i]->plugin;
         const char *kind = kind_name(plugin->kind);
         markup(page, "<tr><th>%c%s</th><td>%s <span class=\"quiet\">· %s</span></td></tr>\n",

@@ -32,7 +32,8 @@ typedef enum boed_kind {
     BOED_KIND_ESTIMATOR = 2,
     BOED_KIND_SAMPLER = 3,
     BOED_KIND_OPTIMIZER = 4,
-    BOED_KIND_EXECUTOR = 5
+    BOED_KIND_EXECUTOR = 5,
+    BOED_KIND_EMULATOR = 6
 } boed_kind;
 
 typedef enum boed_option_type {
