@@ -1,5 +1,6 @@
 #include "base/file.h"
 
+#include "base/journal.h"
 #include "base/limit.h"
 
 #include <errno.h>
@@ -25,7 +26,9 @@ static bool cannot_read(GError **error, const char *path, const char *what) {
                  "%s: cannot read the %s: %s", path, what, g_strerror(errno));
 }
 
-static GBytes *read_all(int descriptor, const char *path, const char *what, GError **error) {
+/* `intact` gets the count of leading bytes that are as on disk: all, but after a torn rewrite. */
+static GBytes *read_all(int descriptor, const char *path, const char *what, size_t *intact,
+                        GError **error) {
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     guint8 block[1 << 16];
     ssize_t count = 0;
@@ -37,6 +40,7 @@ static GBytes *read_all(int descriptor, const char *path, const char *what, GErr
     } else if (bytes->len > max_file_size) {
         refuse(error, path, "the %s is over the limit of %d MB", what, MAX_FILE_MEGABYTES);
     } else {
+        *intact = journal_undo(bytes, UNFINISHED_MARK);
         return g_byte_array_free_to_bytes(g_steal_pointer(&bytes));
     }
     return NULL;
@@ -45,11 +49,12 @@ static GBytes *read_all(int descriptor, const char *path, const char *what, GErr
 GBytes *file_read(const char *path, const char *what, GError **error) {
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     GBytes *bytes = NULL;
+    size_t intact = 0;
     /* Where a file system has no locks, nothing can append either. */
     if (descriptor < 0 || (flock(descriptor, LOCK_SH) != 0 && errno == EINTR)) {
         cannot_read(error, path, what);
     } else {
-        bytes = read_all(descriptor, path, what, error);
+        bytes = read_all(descriptor, path, what, &intact, error);
     }
     if (descriptor >= 0) {
         close(descriptor);
@@ -83,6 +88,10 @@ static bool write_all(int descriptor, const char *bytes, size_t count) {
         count -= (size_t)written;
     }
     return true;
+}
+
+static bool write_at(int descriptor, size_t offset, const void *bytes, size_t count) {
+    return lseek(descriptor, (off_t)offset, SEEK_SET) >= 0 && write_all(descriptor, bytes, count);
 }
 
 /* Makes a new name durable. Not every file system can, and the file's bytes are safe already. */
@@ -169,7 +178,14 @@ LockedFile *locked_file_open(const char *path, GError **error) {
     if (!lock(self, error)) {
         return NULL;
     }
-    self->contents = read_all(self->descriptor, path, "data file", error);
+    size_t intact = 0, count = 0;
+    self->contents = read_all(self->descriptor, path, "data file", &intact, error);
+    const char *bytes = self->contents ? g_bytes_get_data(self->contents, &count) : NULL;
+    if (intact < count && !(write_at(self->descriptor, intact, bytes + intact, count - intact) &&
+                            fsync(self->descriptor) == 0)) {
+        cannot_write(error, path, errno);
+        return NULL;
+    }
     return self->contents ? g_steal_pointer(&self) : NULL;
 }
 
@@ -189,10 +205,6 @@ void locked_file_free(LockedFile *self) {
     g_free(self);
 }
 
-static bool write_at(int descriptor, size_t offset, const void *bytes, size_t count) {
-    return lseek(descriptor, (off_t)offset, SEEK_SET) >= 0 && write_all(descriptor, bytes, count);
-}
-
 /* A write within one block is whole or absent. A longer one can be torn, so it goes out marked,
  * and a second write, of one character, makes it count. */
 static bool write_line(int descriptor, size_t offset, GBytes *line, GBytes *mark) {
@@ -206,28 +218,100 @@ static bool write_line(int descriptor, size_t offset, GBytes *line, GBytes *mark
            write_at(descriptor, offset, bytes, width);
 }
 
+static bool check_size(const LockedFile *self, size_t size, GError **error) {
+    return size <= max_file_size ||
+           refuse(error, self->path, "the data file is at its limit of %d MB", MAX_FILE_MEGABYTES);
+}
+
+static bool drop_remains(const LockedFile *self, size_t length) {
+    return length == g_bytes_get_size(self->contents) ||
+           ftruncate(self->descriptor, (off_t)length) == 0;
+}
+
+static bool keep(LockedFile *self) {
+    g_autofree char *target = follow_links(self->path);
+    sync_folder_of(target);
+    self->created = false;
+    return true;
+}
+
+/* After a write that failed, and changed none of the first `length` bytes. */
+static bool take_back(const LockedFile *self, size_t length, GError **error) {
+    const int cause = errno;
+    if (ftruncate(self->descriptor, (off_t)length) != 0) {
+        return fault(error, BOED_FAILED, "cannot write %s: %s; check its last line", self->path,
+                     g_strerror(cause));
+    }
+    fsync(self->descriptor);
+    return cannot_write(error, self->path, cause);
+}
+
 bool locked_file_append(LockedFile *self, size_t length, GBytes *lead, GBytes *line, GBytes *mark,
                         GError **error) {
     const int descriptor = self->descriptor;
     const size_t start = length + g_bytes_get_size(lead);
-    if (start + g_bytes_get_size(line) > max_file_size) {
-        return refuse(error, self->path, "the data file is at its limit of %d MB",
-                      MAX_FILE_MEGABYTES);
+    if (!check_size(self, start + g_bytes_get_size(line), error)) {
+        return false;
     }
-    const bool has_remains = length < g_bytes_get_size(self->contents);
-    if ((!has_remains || ftruncate(descriptor, (off_t)length) == 0) &&
+    const bool written =
+        drop_remains(self, length) &&
         write_at(descriptor, length, g_bytes_get_data(lead, NULL), start - length) &&
-        write_line(descriptor, start, line, mark) && fsync(descriptor) == 0) {
-        g_autofree char *target = follow_links(self->path);
-        sync_folder_of(target);
-        self->created = false;
-        return true;
+        write_line(descriptor, start, line, mark) && fsync(descriptor) == 0;
+    return written ? keep(self) : take_back(self, length, error);
+}
+
+static void add_bytes(GByteArray *array, GBytes *bytes) {
+    g_byte_array_append(array, g_bytes_get_data(bytes, NULL), (guint)g_bytes_get_size(bytes));
+}
+
+/* The bytes from `offset` on, and then a line of marks that makes them up to `size`. */
+static GByteArray *padded_end(GBytes *bytes, size_t offset, size_t size, GBytes *line_end,
+                              GBytes *mark) {
+    const size_t count = g_bytes_get_size(bytes), last = MIN(count, g_bytes_get_size(line_end));
+    g_autoptr(GBytes) end = g_bytes_new_from_bytes(bytes, offset, count - offset);
+    g_autoptr(GBytes) ending = g_bytes_new_from_bytes(bytes, count - last, last);
+    GByteArray *padded = g_byte_array_new();
+    add_bytes(padded, end);
+    if (count > 0 && !g_bytes_equal(ending, line_end)) {
+        add_bytes(padded, line_end);
+    }
+    while (padded->len < size) {
+        add_bytes(padded, mark);
+    }
+    return padded;
+}
+
+bool locked_file_rewrite(LockedFile *self, size_t length, GBytes *contents, GBytes *line_end,
+                         GBytes *mark, GError **error) {
+    const int descriptor = self->descriptor;
+    g_autoptr(GBytes) former = g_bytes_new_from_bytes(self->contents, 0, length);
+    size_t count = 0, offset = 0;
+    const char *before = g_bytes_get_data(former, NULL),
+               *after = g_bytes_get_data(contents, &count);
+    while (offset < MIN(length, count) && before[offset] == after[offset]) {
+        offset++;
+    }
+    const size_t size =
+        MAX(length, count) - offset + g_bytes_get_size(line_end) + g_bytes_get_size(mark);
+    g_autoptr(GByteArray) old = padded_end(former, offset, size, line_end, mark);
+    g_autoptr(GByteArray) new = padded_end(contents, offset, size, line_end, mark);
+    g_autoptr(GBytes) journal = journal_new(offset, old, new, mark);
+    if (!check_size(self, offset + size + g_bytes_get_size(journal), error)) {
+        return false;
+    }
+    add_bytes(old, journal);
+    const size_t present = length - offset;
+    if (!drop_remains(self, length) ||
+        !write_at(descriptor, length, old->data + present, old->len - present) ||
+        fsync(descriptor) != 0) {
+        return take_back(self, length, error);
+    }
+    if (write_at(descriptor, offset, new->data, size) && fsync(descriptor) == 0 &&
+        ftruncate(descriptor, (off_t)count) == 0 && fsync(descriptor) == 0) {
+        return keep(self);
     }
     const int cause = errno;
-    if (ftruncate(descriptor, (off_t)length) != 0) {
-        return fault(error, BOED_FAILED, "cannot write %s: %s; check its last line", self->path,
-                     g_strerror(cause));
-    }
-    fsync(descriptor);
-    return cannot_write(error, self->path, cause);
+    const bool restored = write_at(descriptor, offset, old->data, size) && fsync(descriptor) == 0;
+    errno = cause;
+    return restored ? take_back(self, length, error) : cannot_write(error, self->path, cause);
 }

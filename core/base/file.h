@@ -29,3 +29,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(LockedFile, locked_file_free)
  * nothing, and a kill or power cut never leaves part of `line` to be read as if it were whole. */
 bool locked_file_append(LockedFile *self, size_t length, GBytes *lead, GBytes *line, GBytes *mark,
                         GError **error);
+/* Likewise puts `contents` in the place of the first `length` bytes, wholly or not at all.
+ * `line_end` is in the file's encoding too. */
+bool locked_file_rewrite(LockedFile *self, size_t length, GBytes *contents, GBytes *line_end,
+                         GBytes *mark, GError **error);

@@ -1,6 +1,7 @@
 base_sources = files(
   'fault.c',
   'file.c',
+  'journal.c',
   'kinds.c',
   'number.c',
   'special.c',

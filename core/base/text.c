@@ -128,6 +128,45 @@ GBytes *text_encode(const char *text, const TextForm *form) {
     return bytes ? g_bytes_new_take(bytes, count) : NULL;
 }
 
+/* Where the character at `position` of the decoded text starts among the bytes. */
+static size_t byte_offset(const char *bytes, size_t count, const TextForm *form, const char *text,
+                          size_t position) {
+    const Encoding *encoding = detect_encoding(bytes, count);
+    const size_t width = encoding->width;
+    const bool utf8 = g_str_equal(form->encoding, encodings[UTF8].name);
+    size_t offset =
+        starts_with(bytes, count, encoding->mark, encoding->mark_size) ? encoding->mark_size : 0;
+    for (const char *next = text; next < text + position; next = g_utf8_next_char(next)) {
+        const size_t length = (size_t)(g_utf8_next_char(next) - next);
+        const bool two_units =
+            (width == 2 && length == 4) ||
+            (offset + 2 * width <= count && unit_is(encoding, bytes + offset, '\r') &&
+             unit_is(encoding, bytes + offset + width, '\n'));
+        offset += two_units ? 2 * width : utf8 ? length : width;
+    }
+    return offset;
+}
+
+GBytes *text_edit(GBytes *bytes, const TextForm *form, const char *text, const TextEdit *edits,
+                  size_t count) {
+    const size_t size = g_bytes_get_size(bytes);
+    const char *data = size ? g_bytes_get_data(bytes, NULL) : "";
+    g_autoptr(GString) edited = g_string_new(NULL);
+    size_t copied = 0;
+    for (size_t i = 0; i < count; i++) {
+        g_autoptr(GBytes) piece = text_encode(edits[i].text, form);
+        if (!piece) {
+            return NULL;
+        }
+        const size_t start = byte_offset(data, size, form, text, edits[i].start);
+        g_string_append_len(edited, data + copied, (gssize)(start - copied));
+        g_string_append_len(edited, g_bytes_get_data(piece, NULL), (gssize)g_bytes_get_size(piece));
+        copied = byte_offset(data, size, form, text, edits[i].end);
+    }
+    g_string_append_len(edited, data + copied, (gssize)(form->length - copied));
+    return g_string_free_to_bytes(g_steal_pointer(&edited));
+}
+
 char *text_read(const char *path, const char *what, GError **error) {
     g_autoptr(GBytes) bytes = file_read(path, what, error);
     TextForm form;

@@ -18,6 +18,16 @@ char *text_decode(GBytes *bytes, const char *name, TextForm *form, GError **erro
 /* The reverse. NULL if the encoding lacks one of the characters. */
 GBytes *text_encode(const char *text, const TextForm *form);
 
+/* New text for the part of a decoded text from `start` up to `end`. */
+typedef struct {
+    size_t start, end;
+    const char *text;
+} TextEdit;
+/* The `bytes` that `text` was decoded from, with these edits, which are in order, and every other
+ * byte as it was. NULL if the encoding lacks one of the characters. */
+GBytes *text_edit(GBytes *bytes, const TextForm *form, const char *text, const TextEdit *edits,
+                  size_t count);
+
 /* These take UTF-8, and count Unicode's spaces, visible or not. `text_trim` works in place. */
 const char *text_skip_space(const char *text);
 char *text_trim(char *text);

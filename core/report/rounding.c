@@ -6,9 +6,6 @@
 
 enum { MOST_DIGITS = 17, MOST_DECIMALS = 6, MOST_WHOLE_DIGITS = 7 };
 
-/* A design may move by this part of its range. */
-static const double DESIGN_TOLERANCE = 2e-5;
-
 /* `place` is the power of ten of the last digit shown. */
 static Figure to_place(double value, int place) {
     Figure figure = {"-"};
@@ -75,10 +72,9 @@ static bool is_as_good(const Variable *variable, double value, double rounded) {
                DESIGN_TOLERANCE;
 }
 
-char **design_figures(Space *space, const double *design) {
-    g_autofree double *rounded = g_memdup2(design, space->count * sizeof(double));
+void design_round(Space *space, const double *design, double *rounded) {
     const bool allowed = space_allows(space, design);
-    char **figures = g_new0(char *, space->count + 1);
+    memcpy(rounded, design, space->count * sizeof(double));
     for (size_t i = 0; i < space->count; i++) {
         for (int digits = 1; digits <= MOST_DIGITS; digits++) {
             Figure figure;
@@ -89,6 +85,14 @@ char **design_figures(Space *space, const double *design) {
                 break;
             }
         }
+    }
+}
+
+char **design_figures(Space *space, const double *design) {
+    g_autofree double *rounded = g_new(double, space->count);
+    design_round(space, design, rounded);
+    char **figures = g_new0(char *, space->count + 1);
+    for (size_t i = 0; i < space->count; i++) {
         figures[i] = g_strdup(number_text(rounded[i]).text);
     }
     return figures;

@@ -19,7 +19,9 @@ Figure figure_gain(const Score *score, double value);
 char *score_text(const Score *score, const char *about);
 
 /* A design's values with as few digits as leave it the same design for every purpose, and allowed.
- * Free the list with g_strfreev. */
+ */
+void design_round(Space *space, const double *design, double *rounded);
+/* The same as text. Free the list with g_strfreev. */
 char **design_figures(Space *space, const double *design);
 /* "x = 0.25, y = 3" */
 char *design_text(Space *space, const double *design);

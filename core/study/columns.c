@@ -21,6 +21,11 @@ const char **column_names(const Study *study) {
     return names;
 }
 
+bool column_is_pending(const Study *study, size_t column, const char *cell) {
+    return column >= study->space.count && column < step_column(study) &&
+           g_ascii_strcasecmp(cell, PENDING) == 0;
+}
+
 bool column_read(const Study *study, size_t column, const Notation *notation, const char *cell,
                  const char *place, double *value, GError **error) {
     const CellKind kind = notation_read(notation, cell, value);
@@ -30,7 +35,8 @@ bool column_read(const Study *study, size_t column, const Notation *notation, co
                       excerpt(cell).text, MAX_STEP);
     }
     const bool is_output = column >= study->space.count;
-    if (kind == CELL_NUMBER || (is_output && kind == CELL_MISSING)) {
+    if (kind == CELL_NUMBER || (is_output && kind == CELL_MISSING) ||
+        column_is_pending(study, column, cell)) {
         return true;
     }
     if (is_output &&

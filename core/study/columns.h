@@ -11,7 +11,10 @@ static inline size_t step_column(const Study *study) {
 const char *column_name(const Study *study, size_t column);
 /* Free the array alone. */
 const char **column_names(const Study *study);
-/* Reads one cell of a column. `value` is NaN for an output that was not measured. */
+#define PENDING "pending"
+/* Whether a cell says that its output is being measured. */
+bool column_is_pending(const Study *study, size_t column, const char *cell);
+/* Reads one cell of a column. `value` is NaN for an output that was not measured, or not yet. */
 bool column_read(const Study *study, size_t column, const Notation *notation, const char *cell,
                  const char *place, double *value, GError **error);
 

@@ -7,11 +7,22 @@
 
 #include <math.h>
 
-static void row_free(void *pointer) {
-    Row *self = pointer;
+Row *row_copy(const Row *self, size_t designs, size_t outputs) {
+    Row *copy = g_new(Row, 1);
+    *copy = (Row){.step = self->step,
+                  .design = g_memdup2(self->design, designs * sizeof(double)),
+                  .observed = g_memdup2(self->observed, outputs * sizeof(double)),
+                  .place = g_strdup(self->place),
+                  .number = self->number,
+                  .awaited = g_memdup2(self->awaited, outputs * sizeof(bool))};
+    return copy;
+}
+
+void row_free(Row *self) {
     g_free(self->design);
     g_free(self->observed);
     g_free(self->place);
+    g_free(self->awaited);
     g_free(self);
 }
 
@@ -19,7 +30,8 @@ Dataset *dataset_new(const Study *study) {
     Dataset *self = g_new(Dataset, 1);
     *self = (Dataset){.designs = study->space.count,
                       .outputs = study->outputs.count,
-                      .rows = g_ptr_array_new_with_free_func(row_free)};
+                      .rows = g_ptr_array_new_with_free_func((GDestroyNotify)row_free),
+                      .pending = g_ptr_array_new_with_free_func((GDestroyNotify)row_free)};
     return self;
 }
 
@@ -28,6 +40,7 @@ void dataset_free(Dataset *self) {
         return;
     }
     g_ptr_array_unref(self->rows);
+    g_ptr_array_unref(self->pending);
     g_free(self);
 }
 
@@ -39,11 +52,9 @@ static void count_row(Dataset *self, size_t step) {
 void dataset_add(Dataset *self, size_t step, const double *design, const double *observed,
                  const char *place) {
     count_row(self, step);
-    Row *row = g_new(Row, 1);
-    *row = (Row){step, g_memdup2(design, self->designs * sizeof *design),
-                 g_memdup2(observed, self->outputs * sizeof *observed), g_strdup(place),
-                 self->last_number};
-    g_ptr_array_add(self->rows, row);
+    const Row row = {step,          (double *)design,  (double *)observed,
+                     (char *)place, self->last_number, NULL};
+    g_ptr_array_add(self->rows, row_copy(&row, self->designs, self->outputs));
 }
 
 size_t dataset_next_step(const Dataset *self) {
@@ -55,7 +66,8 @@ static bool read_row(Dataset *self, Study *study, const Table *table, size_t row
     g_autofree char *place = table_place(table, row);
     g_autofree double *values = g_new(double, step + 1);
     values[step] = (double)row + 1;
-    bool measured = false;
+    g_autofree bool *awaited = g_new0(bool, step + 1);
+    bool measured = false, pending = false;
     for (size_t column = 0; column <= step; column++) {
         if (table->columns[column] == NO_COLUMN) {
             continue;
@@ -65,13 +77,21 @@ static bool read_row(Dataset *self, Study *study, const Table *table, size_t row
             return false;
         }
         measured |= column >= self->designs && column < step && !isnan(values[column]);
+        awaited[column] = column_is_pending(study, column, table_cell(table, row, column));
+        pending |= awaited[column];
     }
-    if (!measured) {
+    double *observed = values + self->designs;
+    if (measured) {
+        dataset_add(self, (size_t)values[step], values, observed, place);
+    } else {
         count_row(self, (size_t)values[step]);
-        return true;
     }
-    dataset_add(self, (size_t)values[step], values, values + self->designs, place);
-    return outputs_check(&study->outputs, values, values + self->designs, place, error);
+    if (pending) {
+        const Row under_way = {(size_t)values[step],   values, observed, place, self->last_number,
+                               awaited + self->designs};
+        g_ptr_array_add(self->pending, row_copy(&under_way, self->designs, self->outputs));
+    }
+    return !(measured || pending) || outputs_check(&study->outputs, values, observed, place, error);
 }
 
 Dataset *dataset_from_table(Study *study, const Table *table, GError **error) {

@@ -9,12 +9,18 @@ typedef struct {
     double *observed; /* NaN was not measured. */
     char *place;      /* "FILE:LINE" */
     size_t number;    /* Among the file's rows, from 1. */
+    bool *awaited;    /* For each output, whether it is pending. NULL among the measured rows. */
 } Row;
+
+Row *row_copy(const Row *self, size_t designs, size_t outputs);
+void row_free(Row *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Row, row_free)
 
 typedef struct {
     size_t designs, outputs;
     GPtrArray *rows; /* Of Row, in the file's order. A row that measures nothing is left out, */
     size_t last_number, last_step; /* but counts towards the highest number and step. */
+    GPtrArray *pending; /* Of Row: those under way. One that is partly measured is in both lists. */
 } Dataset;
 
 Dataset *dataset_new(const Study *study);

@@ -108,12 +108,18 @@ static bool check_count(const Declaration *self, GError **error) {
     if (form->count == ANY_COUNT) {
         return count > 0 || refuse(error, self->place, "%s needs at least one value", form->name);
     }
-    if (count == form->count) {
+    const char *optional =
+        form->count < G_N_ELEMENTS(form->arguments) ? form->arguments[form->count] : NULL;
+    if (count == form->count || (optional && count == form->count + 1)) {
         return true;
     }
     g_autoptr(GString) usage = g_string_new(NULL);
     for (size_t i = 0; i < form->count; i++) {
         g_string_append_printf(usage, "%s%s", i ? ", " : "", form->arguments[i]);
+    }
+    if (optional) {
+        return refuse(error, self->place, "%s(%s) takes %zu arguments, or %zu with a %s, not %zu",
+                      form->name, usage->str, form->count, form->count + 1, optional, count);
     }
     return refuse(error, self->place, "%s(%s) takes %zu argument%s here, not %zu", form->name,
                   usage->str, form->count, plural(form->count), count);

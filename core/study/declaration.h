@@ -3,7 +3,8 @@
 
 #include "study/document.h"
 
-/* What a line may call, such as {"normal", 2, {"mean", "sd"}}. */
+/* What a line may call, such as {"normal", 2, {"mean", "sd"}}. An argument that is named beyond
+ * `count` may be given or left out. */
 typedef struct {
     const char *name;
     size_t count;

@@ -4,6 +4,7 @@
 #include "base/limit.h"
 #include "base/text.h"
 #include "study/comment.h"
+#include "study/members.h"
 
 #include <string.h>
 
@@ -133,6 +134,27 @@ static bool section_index(char *name, const char *place, size_t *index, GError *
            refuse_unknown(error, place, "section", name, sections, SECTION_COUNT);
 }
 
+/* If `key` is a member of an array, gives each of that array's members a line of its own. */
+static void split_array(Document *self, const char *section, const char *key) {
+    for (guint i = 0; i < self->entries->len; i++) {
+        const Entry *array = self->entries->pdata[i];
+        const size_t size =
+            g_str_equal(array->section, section) ? array_size_if_member(array->key, key) : 0;
+        for (size_t member = size; member > 0; member--) {
+            g_autofree char *name = member_name(array->key, member);
+            g_autofree char *value = g_str_equal(section, "outputs")
+                                         ? member_value(array->key, member, array->value)
+                                         : g_strdup(array->value);
+            g_ptr_array_insert(self->entries, (gint)i + 1,
+                               entry_new(section, name, value, array->place));
+        }
+        if (size > 0) {
+            g_ptr_array_remove_index(self->entries, i);
+            return;
+        }
+    }
+}
+
 bool document_override(Document *self, const char *assignment, GError **error) {
     g_autofree char *place = g_strconcat("--set ", excerpt(assignment).text, NULL);
     if (!g_utf8_validate(assignment, -1, NULL) || strpbrk(assignment, "\r\n")) {
@@ -149,6 +171,9 @@ bool document_override(Document *self, const char *assignment, GError **error) {
     size_t section = 0;
     if (!section_index(sides[0], place, &section, error)) {
         return false;
+    }
+    if (!is_keyword(sections[section], key) && !g_str_equal(sections[section], "model")) {
+        split_array(self, sections[section], key);
     }
     document_set(self, sections[section], key, text_trim(sides[1]), place);
     return true;

@@ -6,6 +6,8 @@ study_sources = files(
   'dataset.c',
   'declaration.c',
   'document.c',
+  'draft.c',
+  'members.c',
   'noise_lines.c',
   'observe.c',
   'parameters.c',

@@ -1,10 +1,22 @@
-/* Records a measurement in the data file. */
+/* Writes to the data file: under a lock, durably, and in the file's own style. On failure the file
+ * is as it was. */
 #pragma once
 
 #include "study/dataset.h"
 
-/* Checks one measurement, given as NAME=VALUE words ended by NULL, and appends it to the data file
- * under a lock and durably, in the file's own style. A file that it creates has a step column if
- * `with_step`. On failure the file is as it was. Returns the data with the new row last. */
-Dataset *dataset_observe(Study *study, const char *path, const char *const *words, bool with_step,
-                         GError **error);
+typedef struct {
+    Study *study;
+    const char *path;
+    bool with_step; /* Whether a file that has to be created gets a step column. */
+} DataTarget;
+
+/* Checks one measurement, given as NAME=VALUE words ended by NULL. It goes in the pending row with
+ * this `number`; or, if that is 0, in the first pending row that has its design, or else in a new
+ * row. Returns that row, and in `filled` whether it was pending. */
+Row *dataset_observe(const DataTarget *target, const char *const *words, size_t number,
+                     bool *filled, GError **error);
+
+/* Appends a pending row for each of `count` designs: all of them or none. `last_number` is that of
+ * the data that they were chosen for; if the file's has changed since, they are refused. */
+bool dataset_add_pending(const DataTarget *target, const double *designs, size_t count,
+                         size_t last_number, GError **error);

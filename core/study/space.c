@@ -8,7 +8,7 @@
 #include <string.h>
 
 static const Form forms[] = {
-    [VARIABLE_RANGE] = {"range", 2, {"low", "high"}},
+    [VARIABLE_RANGE] = {"range", 2, {"low", "high", "step"}},
     [VARIABLE_LOGRANGE] = {"logrange", 2, {"low", "high"}},
     [VARIABLE_INTEGER] = {"integer", 2, {"low", "high"}},
     [VARIABLE_CHOICE] = {"choice", ANY_COUNT, {NULL}},
@@ -42,6 +42,46 @@ static bool check_integers(const Declaration *line, const double *values, GError
     return values[0] == values[1] || declaration_ordered(line, values, 0, error);
 }
 
+static double level_value(const Variable *self, size_t level) {
+    return self->choices ? self->choices[level]
+                         : (self->first + (double)level * self->step) / self->divisor;
+}
+
+static bool is_whole(double value) {
+    return fabs(value - round(value)) <= 1e-15 * fabs(value);
+}
+
+static bool read_step(Variable *self, const Declaration *line, const double *values,
+                      GError **error) {
+    const double step = values[2], largest = fmax(fabs(self->low), fabs(self->high));
+    if (!declaration_positive(line, values, 2, error)) {
+        return false;
+    }
+    if (step < 1e-12 * largest) {
+        return declaration_refuse(line, 2, "at least 1e-12 of low and high", step, error);
+    }
+    const double steps = floor((self->high - self->low + 1e-14 * largest) / step);
+    if (steps < 1) {
+        return declaration_refuse(line, 2, "at most high - low", step, error);
+    }
+    self->first = self->low;
+    self->step = step;
+    self->divisor = 1;
+    for (int decimals = 0; decimals <= 22 && largest * pow(10, decimals) < 1e14; decimals++) {
+        const double divisor = pow(10, decimals);
+        if (is_whole(self->low * divisor) && is_whole(step * divisor)) {
+            self->first = round(self->low * divisor);
+            self->step = round(step * divisor);
+            self->divisor = divisor;
+            break;
+        }
+    }
+    self->levels = (size_t)steps + 1;
+    self->low = level_value(self, 0);
+    self->high = level_value(self, self->levels - 1);
+    return true;
+}
+
 static bool variable_read(Variable *self, const Declaration *line, GError **error) {
     const size_t count = g_strv_length(line->arguments);
     if (count * line->count > MAX_ROWS) {
@@ -58,7 +98,9 @@ static bool variable_read(Variable *self, const Declaration *line, GError **erro
         if (!check_choices(line, values, count, error)) {
             return false;
         }
-        *self = (Variable){VARIABLE_CHOICE, values[0], values[count - 1], count, NULL};
+        self->high = values[count - 1];
+        self->low = values[0];
+        self->levels = count;
         self->choices = g_steal_pointer(&values);
         return true;
     }
@@ -67,10 +109,13 @@ static bool variable_read(Variable *self, const Declaration *line, GError **erro
             return false;
         }
         self->levels = (size_t)(self->high - self->low) + 1;
+        self->first = self->low;
+        self->step = self->divisor = 1;
         return true;
     }
     return (self->type == VARIABLE_RANGE || declaration_positive(line, values, 0, error)) &&
-           declaration_ordered(line, values, 0, error);
+           declaration_ordered(line, values, 0, error) &&
+           (count == 2 || read_step(self, line, values, error));
 }
 
 static bool read_rule(Space *self, const Entry *entry, Expression **rule, const char **place,
@@ -118,10 +163,6 @@ void space_clear(Space *self) {
     g_free(self->values);
 }
 
-static double level_value(const Variable *self, size_t level) {
-    return self->choices ? self->choices[level] : self->low + (double)level;
-}
-
 static size_t nearest_level(const Variable *self, double value) {
     size_t low = 0, high = self->levels - 1;
     while (low < high) {
@@ -160,9 +201,14 @@ double variable_coordinate(const Variable *self, double value) {
     return (log(value) - log(self->low)) / (log(self->high) - log(self->low));
 }
 
+/* A spreadsheet keeps 15 digits, so its 1/3 is not quite the study's, nor its sum of many steps. */
+static double rounding_slack(const Variable *self, double value) {
+    const double of_step = self->step > 0 ? 1e-9 * self->step / self->divisor : 0;
+    return self->type == VARIABLE_INTEGER ? 0 : 1e-14 * fabs(value) + of_step;
+}
+
 bool variable_contains(const Variable *self, double value) {
-    /* A spreadsheet keeps 15 digits, so its 1/3 is not quite the study's. */
-    const double slack = self->type == VARIABLE_INTEGER ? 0 : 1e-14 * fabs(value);
+    const double slack = rounding_slack(self, value);
     if (!isfinite(value)) {
         return false;
     }
@@ -170,6 +216,18 @@ bool variable_contains(const Variable *self, double value) {
         return fabs(value - level_value(self, nearest_level(self, value))) <= slack;
     }
     return value >= self->low - slack && value <= self->high + slack;
+}
+
+bool space_same(const Space *self, const double *one, const double *other, double tolerance) {
+    for (size_t i = 0; i < self->count; i++) {
+        const Variable *variable = &self->variables[i];
+        if (fabs(one[i] - other[i]) > rounding_slack(variable, one[i]) &&
+            (variable->levels || !(fabs(variable_coordinate(variable, one[i]) -
+                                        variable_coordinate(variable, other[i])) <= tolerance))) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static double rule_value(Space *self, Expression *rule, const double *design) {

@@ -11,7 +11,13 @@ typedef struct {
     double low, high;
     size_t levels;   /* 0 if continuous. Level i of n owns coordinates i / n to (i + 1) / n. */
     double *choices; /* In rising order. */
+    /* Other levels are (first + i * step) / divisor: if they can be, whole numbers over a power of
+     * ten, which gives the very number that a person would type. */
+    double first, step, divisor;
 } Variable;
+
+/* A printed design may differ from the chosen one by this part of a continuous range. */
+#define DESIGN_TOLERANCE 2e-5
 
 typedef struct {
     size_t count;
@@ -28,6 +34,9 @@ double variable_value(const Variable *self, double coordinate);
 double variable_coordinate(const Variable *self, double value);
 bool variable_contains(const Variable *self, double value);
 
+/* Whether two designs are one: at the same levels, and within `tolerance` of each continuous range.
+ */
+bool space_same(const Space *self, const double *one, const double *other, double tolerance);
 /* Whether a design satisfies the constraint. */
 bool space_allows(Space *self, const double *design);
 /* 1 if the study has no cost. A cost that is not positive is refused. */

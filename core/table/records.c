@@ -37,14 +37,18 @@ static int is_nothing(G_GNUC_UNUSED unsigned char character) {
     return false;
 }
 
+static void start_parser(struct csv_parser *parser, char separator) {
+    csv_init(parser, CSV_REPALL_NL | CSV_EMPTY_IS_NULL);
+    csv_set_delim(parser, (unsigned char)separator);
+    csv_set_space_func(parser, separator == ' ' ? is_nothing : is_blank);
+}
+
 Record *record_read(const char **text, size_t line, size_t max_lines, char separator,
                     GStringChunk *store) {
     Record *self = g_new(Record, 1);
     *self = (Record){.start = *text, .line = line, .cells = g_ptr_array_new()};
     Reader reader = {.record = self, .store = store};
-    csv_init(&reader.parser, CSV_REPALL_NL | CSV_EMPTY_IS_NULL);
-    csv_set_delim(&reader.parser, (unsigned char)separator);
-    csv_set_space_func(&reader.parser, separator == ' ' ? is_nothing : is_blank);
+    start_parser(&reader.parser, separator);
     do {
         const size_t length = strcspn(*text, "\n");
         /* libcsv grows its buffer by a fixed amount at a time. */
@@ -70,6 +74,30 @@ void record_free(Record *self) {
 
 const char *record_cell(const Record *self, size_t index) {
     return index < self->cells->len ? self->cells->pdata[index] : "";
+}
+
+/* libcsv tells no positions, so it is fed a byte at a time. */
+GArray *record_spans(const Record *self, char separator) {
+    GArray *spans = g_array_new(FALSE, FALSE, sizeof(CellSpan));
+    g_autoptr(GPtrArray) cells = g_ptr_array_new();
+    g_autoptr(GStringChunk) store = g_string_chunk_new(256);
+    Reader reader = {.record = &(Record){.cells = cells}, .store = store};
+    start_parser(&reader.parser, separator);
+    CellSpan span = {self->start, NULL};
+    for (const char *next = self->start; !reader.ended; next++) {
+        csv_parse(&reader.parser, *next ? next : "\n", 1, add_cell, end_record, &reader);
+        reader.ended |= !*next;
+        if (cells->len > spans->len) {
+            span.start = MIN(span.start + strspn(span.start, " "), next);
+            for (span.end = next; span.end > span.start && span.end[-1] == ' ';) {
+                span.end--;
+            }
+            g_array_append_val(spans, span);
+            span.start = next + 1;
+        }
+    }
+    csv_free(&reader.parser);
+    return spans;
 }
 
 void record_write_cell(GString *line, const char *cell, char separator) {

@@ -19,5 +19,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Record, record_free)
 
 /* Empty past the record's end. */
 const char *record_cell(const Record *self, size_t index);
+/* Where each cell is written, with its quotes and without the spaces around it. */
+typedef struct {
+    const char *start, *end;
+} CellSpan;
+GArray *record_spans(const Record *self, char separator);
 /* Adds one cell to a line, in quotes if it needs them. */
 void record_write_cell(GString *line, const char *cell, char separator);

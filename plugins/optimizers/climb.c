@@ -5,7 +5,13 @@
 
 #include <math.h>
 
-enum { MOST_LEAPS = 8, FEW_LEVELS = 12, STREAM_LEAPS = 200 };
+enum {
+    MOST_LEAPS = 8,
+    FEW_LEVELS = 12,
+    MOST_DOUBLINGS = 64, /* Of a step. They take any that is not zero across the box. */
+    MOST_SWEEPS = 200,   /* Over the variables, in one climb. */
+    STREAM_LEAPS = 200,
+};
 
 static const double shortest_step = 1e-7;
 
@@ -81,7 +87,8 @@ static Probe reach(Line *self, double step) {
     double t = clip_to_box(self, self->best.t + step);
     Design *design = locate(self, t);
     self->skipped_designs |= design != NULL;
-    while (!design && is_stepwise(self) && t == self->best.t + step) {
+    for (int i = 0; i < MOST_DOUBLINGS && !design && is_stepwise(self) && t == self->best.t + step;
+         i++) {
         step *= 2;
         t = clip_to_box(self, self->best.t + step);
         design = locate(self, t);
@@ -100,7 +107,7 @@ static void bracket(Line *self, double step, Probe sides[2]) {
         sides[1] = sides[0];
         sides[0] = reach(self, -step);
     }
-    while (improves(self, sides[0])) {
+    for (int i = 0; i < MOST_DOUBLINGS && improves(self, sides[0]); i++) {
         sides[1] = self->best;
         self->best = sides[0];
         sides[0] = reach(self, 2 * (self->best.t - sides[1].t));
@@ -220,7 +227,9 @@ void climber_climb(Climber *self, ScoredDesigns *scored, const MeritRange *range
     const size_t dimensions = self->design->dimensions;
     bool going =
         scored_designs_score(scored, self->design, particles) && isfinite(self->design->merit);
-    for (self->calm = 0; going && self->calm <= dimensions;) {
+    self->calm = 0;
+    for (size_t turns = MOST_SWEEPS * (dimensions + 1);
+         turns > 0 && going && self->calm <= dimensions; turns--) {
         going = take_turn(self, scored,
                           merit_range_tolerance(range, self->design) / (double)dimensions);
     }

@@ -1,4 +1,5 @@
 #include "study/observe.h"
+#include "base/limit.h"
 #include "base/number.h"
 #include "cli/commands/commands.h"
 #include "cli/print/console.h"
@@ -20,24 +21,27 @@ static Warnings *warn_of_ranges(const Space *space, const Row *row) {
     return warnings;
 }
 
-static void acknowledge(const Workspace *workspace, const Study *study, const Dataset *data) {
-    const Row *row = dataset_row(data, data->rows->len - 1);
+static void acknowledge(const Workspace *workspace, const Study *study, const Row *row,
+                        bool filled) {
     g_autoptr(Warnings) warnings = warn_of_ranges(&study->space, row);
     if (wants_text(workspace)) {
         g_autofree char *design = values_text(study->space.names, row->design, study->space.count);
         print("Recorded %s", design);
         for (size_t i = 0; i < study->outputs.count; i++) {
-            if (!isnan(row->observed[i])) {
-                print(", %s = %s", study->outputs.names[i], number_text(row->observed[i]).text);
+            if (!isnan(row->observed[i]) || row->awaited[i]) {
+                print(", %s = %s", study->outputs.names[i],
+                      row->awaited[i] ? PENDING : number_text(row->observed[i]).text);
             }
         }
-        print(" as row %zu of %s.\n", row->number, workspace->data_path);
+        print(" %s row %zu of %s.\n", filled ? "in the pending" : "as", row->number,
+              workspace->data_path);
     } else {
         g_autoptr(json_t) reply = json_pack(
             "{so so so so so}", "data", json_of_text(workspace->data_path), "row",
             json_of_count(row->number), "step", json_of_count(row->step), "design",
             json_of_values(study->space.names, row->design, study->space.count), "observed",
             json_of_values(study->outputs.names, row->observed, study->outputs.count));
+        json_object_set_new(reply, "filled", json_boolean(filled));
         json_add_accounts(reply, (RunCounts){0}, warnings);
         print_json(reply);
     }
@@ -49,6 +53,10 @@ static bool run(const Arguments *arguments, GError **error) {
     if (!path || (strchr(path, '=') && !g_file_test(path, G_FILE_TEST_EXISTS))) {
         return refuse(error, NULL, "name the study first: boed observe STUDY NAME=VALUE...");
     }
+    size_t number = 0;
+    if (!arguments_count(arguments, FLAG_ROW, MAX_ROWS, &number, error)) {
+        return false;
+    }
     g_auto(Workspace) workspace = {0};
     g_autoptr(Study) study = workspace_read_study(&workspace, arguments, path, error);
     const Plugin *plugin =
@@ -58,23 +66,27 @@ static bool run(const Arguments *arguments, GError **error) {
         return false;
     }
     const char *const *words = (const char *const *)arguments->operands->pdata + 1;
-    g_autoptr(Dataset) data =
-        dataset_observe(study, workspace.data_path, words, model->uses_step, error);
-    if (data) {
-        acknowledge(&workspace, study, data);
+    const DataTarget target = {study, workspace.data_path, model->uses_step};
+    bool filled = false;
+    g_autoptr(Row) row = dataset_observe(&target, words, number, &filled, error);
+    if (row) {
+        acknowledge(&workspace, study, row, filled);
     }
-    return data != NULL;
+    return row != NULL;
 }
 
 const Command OBSERVE_COMMAND = {
     .name = "observe",
     .operands = "STUDY NAME=VALUE...",
     .summary = "Record one measurement",
-    .details = "Checks the measurement and appends it to the data file, in that file's own style.\n"
+    .details = "Checks the measurement and writes it to the data file, in that file's own style.\n"
+               "It fills the first pending row with this design, or else becomes a new row.\n"
                "Give every design variable, and the outputs that you measured. No model runs.\n\n"
                "Example: boed observe enzyme.ini conc=0.25 rate=159",
     .shared_flags = STUDY_FLAGS,
     .idle_flags = CHOOSING_FLAGS | FLAG(SAMPLER) | FLAG(EXECUTOR) | FLAG(PARTICLES) | FLAG(SEED) |
                   FLAG(THREADS) | FLAG(NO_CACHE),
+    .own_flags =
+        (const OwnFlag[]){{FLAG_ROW, "N", "Fill this pending row, and replace its design"}, {0}},
     .most_operands = SIZE_MAX,
     .run = run};

@@ -5,6 +5,7 @@
 #include "cli/print/summary.h"
 #include "loop/search/choice.h"
 #include "report/rounding.h"
+#include "study/observe.h"
 
 static void print_experiment(Study *study, const GArray *batch, size_t member) {
     const Score *score = &g_array_index(batch, Score, member);
@@ -35,6 +36,30 @@ static void print_basis(const Workspace *workspace, bool apart) {
     } else {
         print("the prior\n");
     }
+    const size_t pending = workspace->campaign->data->pending->len;
+    if (pending > 0) {
+        print("Under way:       %zu experiment%s; a gain is what comes on top of %s\n", pending,
+              plural(pending), pending == 1 ? "it" : "them");
+    }
+}
+
+/* An experiment that is not worth running is not marked as under way. */
+static bool adds_pending(const Workspace *workspace, const GArray *batch) {
+    return arguments_value(workspace->arguments, FLAG_PENDING) &&
+           !choice_should_stop(workspace->campaign->study, &g_array_index(batch, Score, 0));
+}
+
+/* The rows get the designs as they are printed, which is how they will be run. */
+static bool add_pending(const Workspace *workspace, const GArray *batch, GError **error) {
+    const Campaign *campaign = workspace->campaign;
+    Space *space = &campaign->study->space;
+    g_autofree double *designs = g_new(double, batch->len * space->count);
+    for (size_t i = 0; i < batch->len; i++) {
+        design_round(space, g_array_index(batch, Score, i).design, designs + i * space->count);
+    }
+    const DataTarget target = {campaign->study, workspace->data_path,
+                               workspace->runtime->model->uses_step};
+    return dataset_add_pending(&target, designs, batch->len, campaign->data->last_number, error);
 }
 
 static void print_suggestion(const Workspace *workspace, const GArray *batch,
@@ -56,6 +81,10 @@ static void print_suggestion(const Workspace *workspace, const GArray *batch,
     if (workspace->campaign->ensemble->rows == 0 && !console_is_quiet()) {
         print("\nA gain of 0.69 nats is like halving one parameter's uncertainty.\n");
     }
+    if (adds_pending(workspace, batch)) {
+        print("\nAdded %u pending row%s to %s.\n", batch->len, plural(batch->len),
+              workspace->data_path);
+    }
     g_auto(GStrv) commands = observe_commands(workspace, batch);
     if (commands) {
         g_autofree char *lines = g_strjoinv("\n  ", commands);
@@ -66,14 +95,20 @@ static void print_suggestion(const Workspace *workspace, const GArray *batch,
 static bool suggest(Workspace *workspace, GError **error) {
     const Study *study = workspace->campaign->study;
     const char *trace_path = arguments_value(workspace->arguments, FLAG_TRACE);
-    if (!workspace_check_output(workspace, trace_path, "--trace", error)) {
+    const bool pending = arguments_value(workspace->arguments, FLAG_PENDING);
+    if (pending && !workspace->data_path) {
+        return refuse(error, "--pending", "there is no data file to add to; name one with --data");
+    }
+    if (!workspace_check_output(workspace, trace_path, "--trace", error) ||
+        (pending && !output_check(workspace->data_path, "--pending", error))) {
         return false;
     }
     g_autoptr(GString) trace = trace_path ? trace_new(study) : NULL;
     g_autoptr(GArray) survey = g_array_new(FALSE, FALSE, sizeof(double));
     g_autoptr(GArray) batch =
         choice_suggest(workspace->campaign, (SearchLog){trace, survey}, error);
-    if (!batch || (trace && !output_write(trace_path, trace->str, error))) {
+    if (!batch || (trace && !output_write(trace_path, trace->str, error)) ||
+        (adds_pending(workspace, batch) && !add_pending(workspace, batch, error))) {
         return false;
     }
     if (wants_text(workspace)) {
@@ -100,6 +135,7 @@ const Command SUGGEST_COMMAND = {
     .shared_flags = STUDY_FLAGS,
     .own_flags =
         (const OwnFlag[]){{FLAG_BATCH, "N", "Choose N experiments to run together"},
+                          {FLAG_PENDING, NULL, "Also add them to the data file, as under way"},
                           {FLAG_TRACE, "FILE", "Write the designs that the search tried, as CSV"},
                           {0}},
     .most_operands = 1,
