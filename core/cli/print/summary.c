@@ -68,5 +68,6 @@ void print_ending(const Workspace *workspace, json_t *reply, RunCounts counts,
 
 void print_campaign_ending(const Workspace *workspace, json_t *reply) {
     g_autoptr(Warnings) warnings = campaign_warnings(workspace->campaign);
+    json_object_set_new(reply, "pending", json_of_count(workspace->campaign->data->pending->len));
     print_ending(workspace, reply, campaign_run_counts(workspace->campaign), warnings);
 }
