@@ -20,7 +20,8 @@ void apply_chain_rule(const Study *study, const double *latents, const boed_pred
             jacobian + study->outputs.each[output].position * study->signature.parameters;
         const bool logarithmic = outputs_is_logarithmic(&study->outputs, output);
         for (size_t p = 0; p < count; p++) {
-            row[p] = given[p] * (slopes[p] * (logarithmic ? exp(-prediction[output].center) : 1));
+            row[p] = given[prior->positions[p]] *
+                     (slopes[p] * (logarithmic ? exp(-prediction[output].center) : 1));
         }
         /* The factor is lower triangular, so each entry needs only those from it onwards. */
         for (size_t latent = 0; prior->factor && latent < count; latent++) {

@@ -65,18 +65,20 @@ typedef struct {
     Predictor *predictor;
     Purpose purpose;
     const PredictionRequest *requests;
-    const RunInputs *inputs; /* In step with them. */
+    const double *const *parameters; /* Each one's unknown parameters, in the user's units. */
 } Call;
 
-static char *describe_failure(Study *study, const RunInputs *inputs, const RunResults *results,
-                              size_t row) {
-    const double *parameters = inputs->parameters + (results->first + row) * study->prior.count;
+static char *describe_failure(const Call *call, const RunResults *results, size_t row) {
+    Study *study = call->predictor->runtime->study;
+    const PredictionRequest *request = &call->requests[results->set];
+    const double *parameters =
+        call->parameters[results->set] + (results->first + row) * study->prior.count;
     const char *message = results->messages ? results->messages[row] : NULL;
     g_autofree char *values = values_text(study->prior.names, parameters, study->prior.count);
-    g_autofree char *design = values_text(study->space.names, inputs->design, study->space.count);
+    g_autofree char *design = values_text(study->space.names, request->design, study->space.count);
     g_autofree char *cause =
         message ? g_utf8_make_valid(message, -1)
-                : outputs_why_failed(&study->outputs, parameters, inputs->design,
+                : outputs_why_failed(&study->outputs, parameters, request->design,
                                      results->outputs + row * study->signature.outputs);
     return g_strdup_printf("%s with %s: %s", values, design, cause);
 }
@@ -96,8 +98,7 @@ static void count_failures(const Call *call, const RunResults *results, Tally *t
             tally->failed++;
             tally->lost += status == RUN_LOST;
             if (!tally->first_failure && !request->tally->first_failure) {
-                tally->first_failure =
-                    describe_failure(study, &call->inputs[results->set], results, row);
+                tally->first_failure = describe_failure(call, results, row);
             }
         }
     }
@@ -129,10 +130,9 @@ static void take(RunReceiver *receiver, const RunResults *results) {
                                results->warning ? g_utf8_make_valid(results->warning, -1) : NULL};
     size_t failed = request->outputs ? copy_outputs(study, results, request->outputs) : 0;
     if (request->predictions) {
-        failed = outputs_predict(&study->outputs,
-                                 call->inputs[results->set].parameters + first * parameters,
-                                 request->design, results->outputs, results->count,
-                                 request->predictions + first * outputs);
+        failed = outputs_predict(
+            &study->outputs, call->parameters[results->set] + first * parameters, request->design,
+            results->outputs, results->count, request->predictions + first * outputs);
     }
     if (failed > 0) {
         count_failures(call, results, &tally);
@@ -164,24 +164,43 @@ static bool may_continue(RunReceiver *receiver, GError **error) {
 }
 
 /* Neighbouring requests that share their latents share one map, which `owned` keeps. */
-static void find_inputs(const Prior *prior, const PredictionRequest *requests, size_t count,
-                        RunInputs *inputs, GPtrArray *owned) {
+static void find_parameters(const Prior *prior, const PredictionRequest *requests, size_t count,
+                            const double **parameters, GPtrArray *owned) {
     for (size_t i = 0; i < count; i++) {
         const PredictionRequest *request = &requests[i];
-        inputs[i] = (RunInputs){request->design, request->step, request->parameters, request->count,
-                                request->derivatives != NULL};
         if (request->parameters) {
+            parameters[i] = request->parameters;
+        } else if (i > 0 && request->latents == request[-1].latents &&
+                   request->count <= request[-1].count) {
+            parameters[i] = parameters[i - 1];
+        } else {
+            double *mapped = g_new(double, request->count * prior->count + 1);
+            prior_map(prior, request->latents, request->count, mapped);
+            g_ptr_array_add(owned, mapped);
+            parameters[i] = mapped;
+        }
+    }
+}
+
+/* Puts the fixed parameters in their places. */
+static void find_inputs(const Prior *prior, const Call *call, size_t count, RunInputs *inputs,
+                        GPtrArray *owned) {
+    for (size_t i = 0; i < count; i++) {
+        const PredictionRequest *request = &call->requests[i];
+        inputs[i] = (RunInputs){request->design, request->step, call->parameters[i], request->count,
+                                request->derivatives != NULL};
+        if (prior->count == prior->model_count) {
             continue;
         }
-        if (i > 0 && request->latents == request[-1].latents &&
+        if (i > 0 && call->parameters[i] == call->parameters[i - 1] &&
             request->count <= request[-1].count) {
             inputs[i].parameters = inputs[i - 1].parameters;
             continue;
         }
-        double *parameters = g_new(double, request->count * prior->count + 1);
-        prior_map(prior, request->latents, request->count, parameters);
-        g_ptr_array_add(owned, parameters);
-        inputs[i].parameters = parameters;
+        double *complete = g_new(double, request->count * prior->model_count + 1);
+        prior_complete(prior, call->parameters[i], request->count, complete);
+        g_ptr_array_add(owned, complete);
+        inputs[i].parameters = complete;
     }
 }
 
@@ -189,8 +208,11 @@ bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest
                        size_t count, size_t retries, GError **error) {
     g_autofree RunInputs *inputs = g_new(RunInputs, count + 1);
     g_autoptr(GPtrArray) owned = g_ptr_array_new_with_free_func(g_free);
-    find_inputs(&self->runtime->study->prior, requests, count, inputs, owned);
+    g_autofree const double **parameters = g_new(const double *, count + 1);
+    const Prior *prior = &self->runtime->study->prior;
+    find_parameters(prior, requests, count, parameters, owned);
     self->began = self->began ? self->began : g_get_monotonic_time();
-    Call call = {{take, may_continue}, self, purpose, requests, inputs};
+    Call call = {{take, may_continue}, self, purpose, requests, parameters};
+    find_inputs(prior, &call, count, inputs, owned);
     return runs_make(self->runs, inputs, count, retries, &call.receiver, error);
 }

@@ -9,6 +9,7 @@ probability_sources = files(
   'prediction.c',
   'prior.c',
   'residual.c',
+  'tails.c',
   'truncated.c',
 )
 probability_dependencies = [expression]

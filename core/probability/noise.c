@@ -13,7 +13,7 @@ typedef struct {
     boed_noise public;
     const Outputs *outputs;
     boed_family *families;
-    double *correlation;
+    double *correlation, *low, *high;
 } Noise;
 
 /* `draw` is a normal score for a normal output, and otherwise a uniform. */
@@ -52,15 +52,23 @@ static void simulate(const boed_noise *noise, const boed_prediction *prediction,
             for (size_t j = 0; outputs->factor && j <= k; j++) {
                 draw += outputs->factor[k * size + j] * draws[j];
             }
-            draws[k] = measure(&outputs->each[k], &prediction[start + k], draw);
+            const Output *output = &outputs->each[k];
+            const double value = measure(output, &prediction[start + k], draw);
+            draws[k] = CLAMP(value, output->working_low, output->working_high);
         }
     }
 }
 
+static void sided_log_likelihood(const boed_noise *noise, const double *observed,
+                                 const boed_side *sides, const boed_prediction *predictions,
+                                 size_t count, double *results) {
+    log_density(((const Noise *)noise)->outputs, noise->outputs, observed, sides, predictions,
+                count, results);
+}
+
 static void log_likelihood(const boed_noise *noise, const double *observed,
                            const boed_prediction *predictions, size_t count, double *results) {
-    log_density(((const Noise *)noise)->outputs, noise->outputs, observed, predictions, count,
-                results);
+    sided_log_likelihood(noise, observed, NULL, predictions, count, results);
 }
 
 boed_noise *noise_new(const Outputs *outputs, size_t copies) {
@@ -69,10 +77,14 @@ boed_noise *noise_new(const Outputs *outputs, size_t copies) {
     self->outputs = outputs;
     self->families = g_new(boed_family, total);
     self->correlation = outputs->correlation ? g_new0(double, total *total) : NULL;
+    self->low = g_new(double, total);
+    self->high = g_new(double, total);
     bool constant = true;
     for (size_t i = 0; i < total; i++) {
         const size_t k = i % size;
         self->families[i] = outputs->each[k].family;
+        self->low[i] = outputs->each[k].working_low;
+        self->high[i] = outputs->each[k].working_high;
         constant &= !outputs->each[k].scale.varies && !outputs->each[k].shape.varies;
         if (self->correlation) {
             memcpy(self->correlation + i * total + i - k, outputs->correlation + k * size,
@@ -85,7 +97,10 @@ boed_noise *noise_new(const Outputs *outputs, size_t copies) {
                                 .correlation = self->correlation,
                                 .constant = constant,
                                 .simulate = simulate,
-                                .log_likelihood = log_likelihood};
+                                .log_likelihood = log_likelihood,
+                                .low = outputs->censored ? self->low : NULL,
+                                .high = outputs->censored ? self->high : NULL,
+                                .sided_log_likelihood = sided_log_likelihood};
     return &self->public;
 }
 
@@ -96,16 +111,21 @@ void noise_free(boed_noise *noise) {
     }
     g_free(self->families);
     g_free(self->correlation);
+    g_free(self->low);
+    g_free(self->high);
     g_free(self);
 }
 
-double noise_ceiling(const boed_noise *noise, const double *observed,
+double noise_ceiling(const boed_noise *noise, const double *observed, const boed_side *sides,
                      const boed_prediction *prediction) {
     const Outputs *outputs = ((const Noise *)noise)->outputs;
     g_autofree boed_prediction *best = g_memdup2(prediction, noise->outputs * sizeof *best);
+    g_autofree double *exact = g_memdup2(observed, noise->outputs * sizeof *exact);
     for (size_t k = 0; k < noise->outputs; k++) {
         const Output *output = &outputs->each[k % outputs->count];
-        if (isnan(observed[k])) {
+        /* A tail's probability is at most 1. */
+        if (isnan(observed[k]) || (sides && sides[k]) || output_side(output, observed[k])) {
+            exact[k] = NAN;
             continue;
         }
         if (output->scale.varies) {
@@ -121,6 +141,6 @@ double noise_ceiling(const boed_noise *noise, const double *observed,
         }
     }
     double ceiling = 0;
-    log_likelihood(noise, observed, best, 1, &ceiling);
+    log_likelihood(noise, exact, best, 1, &ceiling);
     return ceiling;
 }

@@ -8,5 +8,5 @@ boed_noise *noise_new(const Outputs *outputs, size_t copies);
 void noise_free(boed_noise *noise);
 /* The greatest log likelihood that any run could give a measurement at the design where
  * `prediction` (a run that did not fail) was made; infinity if there is no such limit. */
-double noise_ceiling(const boed_noise *noise, const double *observed,
+double noise_ceiling(const boed_noise *noise, const double *observed, const boed_side *sides,
                      const boed_prediction *prediction);

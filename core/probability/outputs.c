@@ -21,3 +21,11 @@ bool outputs_is_logarithmic(const Outputs *self, size_t output) {
 boed_family outputs_family(const Outputs *self, size_t output) {
     return self->each[output].family;
 }
+
+double output_user_value(const Output *self, double working_value) {
+    const boed_side side = output_side(self, working_value);
+    if (side != BOED_EXACT) {
+        return side == BOED_BELOW ? self->low : self->high;
+    }
+    return self->logarithmic ? exp(working_value) : working_value;
+}

@@ -22,6 +22,9 @@ typedef struct {
     boed_family family;
     bool logarithmic;
     Argument scale, shape;
+    /* The instrument reads nothing beyond these. Infinite where it has no limit. */
+    double low, high;                 /* In the user's units, */
+    double working_low, working_high; /* and on the working scale. */
     Interpolant *student; /* The asinh of Student's t at a score, if df is a constant. */
 } Output;
 
@@ -31,21 +34,37 @@ typedef struct {
     Output *each;
     size_t model_count; /* Of all that the model gives, unmeasured() ones too. */
     char **model_names;
-    size_t parameters, designs; /* How many of each a noise argument may read, */
-    double *values;             /* and where it reads them, followed by the model's outputs. */
-    double *correlation;        /* count x count, or NULL. */
-    double *factor;             /* Its lower Cholesky factor. */
+    size_t parameters, designs, fixed; /* How many of each a noise argument may read. */
+    double *values;      /* It reads the unknown parameters, the design, the model's outputs and the
+                            fixed parameters here. */
+    bool censored;       /* Whether any output has a limit. */
+    double *correlation; /* count x count, or NULL. */
+    double *factor;      /* Its lower Cholesky factor. */
 } Outputs;
 
 /* Whether the working scale is the logarithm. */
 bool outputs_is_logarithmic(const Outputs *self, size_t output);
 boed_family outputs_family(const Outputs *self, size_t output);
 
+/* The side of a limit that a value on the working scale stands for. */
+static inline boed_side output_side(const Output *self, double value) {
+    return value <= self->working_low    ? BOED_BELOW
+           : value >= self->working_high ? BOED_ABOVE
+                                         : BOED_EXACT;
+}
+
+static inline bool output_is_count(const Output *self) {
+    return self->family == BOED_POISSON || self->family == BOED_BINOMIAL;
+}
+
+/* A simulated measurement in the user's units. One at a limit is exactly that limit. */
+double output_user_value(const Output *self, double working_value);
+
 void outputs_clear(Outputs *self);
 
 /* `values` ends with one more slot: in y[3] = normal(0.1 * y), y is each output's own value. */
 static inline size_t own_slot(const Outputs *self) {
-    return self->parameters + self->designs + self->model_count;
+    return self->parameters + self->designs + self->model_count + self->fixed;
 }
 
 static inline bool argument_is_trials(const Output *output, const Argument *argument) {

@@ -84,6 +84,10 @@ size_t outputs_predict(Outputs *self, const double *parameters, const double *de
 }
 
 static char *describe_argument(const Outputs *self, size_t index, const Argument *argument) {
+    const char *bad_index = expression_bad_index(argument->expression);
+    if (bad_index) {
+        return g_strdup_printf("in %s's noise, %s", self->names[index], bad_index);
+    }
     return g_strdup_printf("the %s of %s's noise is %s, but must be %s", argument->name,
                            self->names[index],
                            isnan(argument->value) ? "NaN" : number_text(argument->value).text,
@@ -122,7 +126,7 @@ char *outputs_why_failed(Outputs *self, const double *parameters, const double *
 
 static bool check_value(const Output *output, const char *name, double value, const char *place,
                         GError **error) {
-    const bool counted = output->family == BOED_POISSON || output->family == BOED_BINOMIAL;
+    const bool counted = output_is_count(output);
     if (isinf(value)) {
         return refuse(error, place, "%s must be finite", name);
     }
@@ -137,6 +141,38 @@ static bool check_value(const Output *output, const char *name, double value, co
     if (output->family == BOED_BINOMIAL && !output->shape.varies && value > output->shape.value) {
         return refuse(error, place, "%s is %s, but cannot exceed the number of trials, %s", name,
                       number_text(value).text, number_text(output->shape.value).text);
+    }
+    return true;
+}
+
+bool outputs_check_sides(const Outputs *self, const boed_side *sides, const char *place,
+                         GError **error) {
+    const size_t count = self->correlation ? self->count : 0;
+    g_autofree bool *seen = g_new0(bool, count + 1);
+    g_autofree size_t *linked = g_new(size_t, count + 1);
+    for (size_t first = 0; first < count; first++) {
+        if (seen[first] || sides[first] == BOED_EXACT) {
+            continue;
+        }
+        size_t size = 1, censored[3] = {first}, found = 1;
+        seen[linked[0] = first] = true;
+        for (size_t i = 0; i < size; i++) {
+            for (size_t k = 0; k < count; k++) {
+                if (seen[k] || self->correlation[linked[i] * count + k] == 0) {
+                    continue;
+                }
+                seen[linked[size++] = k] = true;
+                censored[found] = k;
+                found += sides[k] != BOED_EXACT;
+                if (found == G_N_ELEMENTS(censored)) {
+                    return refuse(error, place,
+                                  "%s, %s and %s are all censored, and [correlations] links their "
+                                  "noise. boed can "
+                                  "allow for two such outputs, but no more; remove a correlation",
+                                  self->names[first], self->names[censored[1]], self->names[k]);
+                }
+            }
+        }
     }
     return true;
 }

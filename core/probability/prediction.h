@@ -11,6 +11,10 @@ size_t outputs_predict(Outputs *self, const double *parameters, const double *de
 /* Why one run failed there: "rate is NaN". */
 char *outputs_why_failed(Outputs *self, const double *parameters, const double *design,
                          const double *values);
+/* Refuses censored outputs whose joint probability boed cannot compute: three or more that
+ * correlations link. `sides` has one for each output. */
+bool outputs_check_sides(const Outputs *self, const boed_side *sides, const char *place,
+                         GError **error);
 /* Refuses a measurement, in the user's units, that no run could give: 11 successes of 10. */
 bool outputs_check(Outputs *self, const double *design, const double *observed, const char *place,
                    GError **error);

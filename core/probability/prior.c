@@ -32,17 +32,41 @@ static Marginal marginal_new(PriorFamily family, const double *values) {
 }
 
 void prior_init(Prior *self, char **names) {
-    *self = (Prior){.count = g_strv_length(names), .names = g_strdupv(names)};
-    self->marginals = g_new0(Marginal, self->count);
+    const size_t count = g_strv_length(names);
+    *self = (Prior){.names = g_new0(char *, count + 1),
+                    .marginals = g_new0(Marginal, count),
+                    .model_count = count,
+                    .model_names = g_strdupv(names),
+                    .fixed = g_new0(double, count),
+                    .positions = g_new0(size_t, count)};
 }
 
 void prior_set(Prior *self, size_t first, size_t count, PriorFamily family,
                const double *arguments) {
-    Marginal *marginals = self->marginals + first;
+    Marginal *marginals = self->marginals + self->count;
     marginals[0] = marginal_new(family, arguments);
     for (size_t j = 1; j < count; j++) {
         marginals[j] = marginals[0];
         interpolant_ref(marginals[j].quantile);
+    }
+    for (size_t position = first; position < first + count; position++) {
+        self->fixed[position] = NAN;
+        self->names[self->count] = g_strdup(self->model_names[position]);
+        self->positions[self->count++] = position;
+    }
+}
+
+void prior_fix(Prior *self, size_t first, size_t count, double value) {
+    for (size_t position = first; position < first + count; position++) {
+        self->fixed[position] = value;
+    }
+}
+
+void prior_complete(const Prior *self, const double *parameters, size_t count, double *inputs) {
+    for (size_t i = 0; i < count; i++) {
+        for (size_t k = 0; k < self->model_count; k++) {
+            *inputs++ = isnan(self->fixed[k]) ? *parameters++ : self->fixed[k];
+        }
     }
 }
 
@@ -54,6 +78,9 @@ void prior_clear(Prior *self) {
     g_free(self->marginals);
     g_free(self->correlation);
     g_free(self->factor);
+    g_strfreev(self->model_names);
+    g_free(self->fixed);
+    g_free(self->positions);
 }
 
 /* A bounded prior is measured from its nearer end, which keeps both tails' digits. Gamma and beta

@@ -1,8 +1,7 @@
 #include "probability/residual.h"
 
 #include "base/special.h"
-#include "probability/counts.h"
-#include "probability/gamma_ratio.h"
+#include "probability/tails.h"
 
 #include <glib.h>
 #include <math.h>
@@ -14,17 +13,7 @@ static const double greatest_score = 1e150;
  * tails, by scoring it both with and without that: `strictly` picks which. */
 static double run_score(boed_family family, const boed_prediction *run, double observed,
                         bool strictly) {
-    double score = 0;
-    if (family == BOED_POISSON) {
-        score = poisson_score(run->center, observed - strictly);
-    } else if (family == BOED_BINOMIAL) {
-        score = binomial_score(run->shape, run->center, observed - strictly);
-    } else {
-        score = (observed - run->center) / run->scale;
-    }
-    if (family == BOED_STUDENT) {
-        score = student_score(run->shape, CLAMP(score, -1e308, 1e308));
-    }
+    const double score = tail_score(family, run, observed - strictly);
     return CLAMP(score, -greatest_score, greatest_score);
 }
 
@@ -55,4 +44,18 @@ double noise_residual(const boed_noise *noise, size_t output, double observed,
     const double score =
         normal_log_quantile(log_add(log(tails[upper]), log_tails[upper]) - log(terms));
     return upper ? -score : score;
+}
+
+double noise_censored_residual(const boed_noise *noise, size_t output, double limit, boed_side side,
+                               const boed_prediction *predictions, size_t count) {
+    double log_sum = -INFINITY, terms = 0;
+    for (size_t i = 0; i < count; i++) {
+        const boed_prediction *run = &predictions[i * noise->outputs + output];
+        if (!isnan(run->center)) {
+            const double term = tail_log_probability(noise->families[output], run, limit, side);
+            log_sum = log_add(log_sum, fmax(term, -0.5 * greatest_score * greatest_score));
+            terms++;
+        }
+    }
+    return terms == 0 ? NAN : -side * normal_log_quantile(log_sum - log(2 * terms));
 }

@@ -56,7 +56,8 @@ static boed_status compile(const boed_host *host, const char *key, const char *t
                            boed_expression **expression) {
     Instance *instance = instance_of(host);
     GError *error = NULL;
-    *expression = expression_new(text, names, values, count, instance_place(instance, key), &error);
+    *expression = expression_new_with(instance->study->vocabulary, text, names, values, count,
+                                      instance_place(instance, key), &error);
     return instance_relay(instance, error);
 }
 
@@ -128,6 +129,7 @@ Instance *instance_new(const Plugin *plugin, const Study *study, const Document 
     g_autoptr(Instance) self = g_new(Instance, 1);
     *self = (Instance){.host = make_host(),
                        .plugin = plugin,
+                       .study = study,
                        .document = document,
                        .options = options_new(plugin, document, study->folder, error),
                        .warnings = warnings_new(),

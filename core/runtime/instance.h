@@ -8,6 +8,7 @@
 typedef struct {
     boed_host host; /* First, so that a host pointer leads back here. */
     const Plugin *plugin;
+    const Study *study;
     const Document *document;
     Options *options;
     boed_setup setup;

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "expression/expression.h"
 #include "probability/cholesky.h"
+#include "study/parameters.h"
 
 #include <math.h>
 
@@ -42,7 +43,8 @@ static bool group_factor(const Group *self, double **factor, GError **error) {
                   self->names[row]);
 }
 
-static bool read_pair(const Entry *entry, Group *groups, const Outputs *outputs, GError **error) {
+static bool read_pair(const Entry *entry, Group *groups, const Prior *prior, const Outputs *outputs,
+                      GError **error) {
     g_auto(GStrv) pair = g_strsplit(entry->key, ",", 3);
     if (g_strv_length(pair) != 2) {
         return refuse(error, entry->place, "expected two names, as in 'a, b = 0.6', but found '%s'",
@@ -54,7 +56,8 @@ static bool read_pair(const Entry *entry, Group *groups, const Outputs *outputs,
     for (size_t k = 0; k < 2; k++) {
         at[k] = name_index(text_trim(pair[k]), groups[0].names, total);
         if (at[k] == total) {
-            return refuse_unknown(error, entry->place, "parameter or output", pair[k],
+            return prior_check_unknown(prior, pair[k], entry->place, error) &&
+                   refuse_unknown(error, entry->place, "parameter or output", pair[k],
                                   groups[0].names, total);
         }
         if (at[k] >= parameters && (outputs_family(outputs, at[k] - parameters) != BOED_NORMAL ||
@@ -98,7 +101,7 @@ bool correlations_read(const Document *document, Prior *prior, Outputs *outputs,
     };
     g_autoptr(GPtrArray) entries = document_section(document, "correlations");
     for (guint i = 0; i < entries->len; i++) {
-        if (!read_pair(entries->pdata[i], groups, outputs, error)) {
+        if (!read_pair(entries->pdata[i], groups, prior, outputs, error)) {
             return false;
         }
     }

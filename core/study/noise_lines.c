@@ -22,20 +22,29 @@ static const boed_family families[] = {BOED_NORMAL,  BOED_NORMAL,   BOED_STUDENT
 static const Grammar grammar = {"outputs",   "output", "noise family",     "y = normal(0.1)",
                                 MAX_OUTPUTS, forms,    G_N_ELEMENTS(forms)};
 
+/* What a noise argument may name. */
+typedef struct {
+    const char **names; /* In step with the outputs' `values`. */
+    const Vocabulary *vocabulary;
+} Scope;
+
 static bool read_argument(Outputs *self, Output *output, Argument *argument,
-                          const Declaration *line, size_t index, const char *const *names,
+                          const Declaration *line, size_t index, const Scope *scope,
                           GError **error) {
     const size_t count = own_slot(self) + (line->stem != NULL);
     argument->name = line->form->arguments[index];
     argument->expression =
-        expression_new(line->arguments[index], names, self->values, count, line->place, error);
+        expression_new_with(scope->vocabulary, line->arguments[index], scope->names, self->values,
+                            count, line->place, error);
     if (!argument->expression) {
         return false;
     }
     argument->varies = expression_uses_any(argument->expression, 0, self->parameters) ||
                        expression_uses_any(argument->expression, self->parameters + self->designs,
-                                           self->model_count + 1);
-    if (expression_uses_any(argument->expression, 0, count)) {
+                                           self->model_count) ||
+                       expression_uses(argument->expression, own_slot(self));
+    if (argument->varies ||
+        expression_uses_any(argument->expression, self->parameters, self->designs)) {
         return true;
     }
     const bool valid = argument_refresh(output, argument) && argument->value > 0;
@@ -49,21 +58,26 @@ static double student_asinh(double df, G_GNUC_UNUSED double unused, double score
 }
 
 /* Adds the output at this position among the model's. */
-static bool read_output(Outputs *self, size_t position, const Declaration *line,
-                        const char *const *names, GError **error) {
+static bool read_output(Outputs *self, size_t position, const Declaration *line, const Scope *scope,
+                        GError **error) {
     self->names[self->count] = g_strdup(self->model_names[position]);
     Output *output = &self->each[self->count++];
     const Kind kind = (Kind)line->form_index;
-    *output =
-        (Output){.position = position, .family = families[kind], .logarithmic = kind == LOGNORMAL};
+    *output = (Output){.position = position,
+                       .family = families[kind],
+                       .logarithmic = kind == LOGNORMAL,
+                       .low = -INFINITY,
+                       .high = INFINITY,
+                       .working_low = -INFINITY,
+                       .working_high = INFINITY};
     if (kind == BERNOULLI) {
         output->shape.value = 1;
     }
     const bool has_shape = kind == STUDENT || kind == BINOMIAL;
     const bool has_scale = kind == STUDENT || output->family == BOED_NORMAL;
-    if ((has_shape && !read_argument(self, output, &output->shape, line, 0, names, error)) ||
+    if ((has_shape && !read_argument(self, output, &output->shape, line, 0, scope, error)) ||
         (has_scale &&
-         !read_argument(self, output, &output->scale, line, has_shape, names, error))) {
+         !read_argument(self, output, &output->scale, line, has_shape, scope, error))) {
         return false;
     }
     if (kind == STUDENT && !output->shape.expression) {
@@ -74,8 +88,8 @@ static bool read_output(Outputs *self, size_t position, const Declaration *line,
     return true;
 }
 
-bool outputs_read(Outputs *self, const Document *document, char **parameters, char **designs,
-                  GHashTable *taken, GError **error) {
+bool outputs_read(Outputs *self, const Document *document, const Prior *prior, char **designs,
+                  const Vocabulary *vocabulary, GHashTable *taken, GError **error) {
     g_autoptr(Declarations) section = declarations_read(document, &grammar, taken, error);
     if (!section) {
         return false;
@@ -84,19 +98,26 @@ bool outputs_read(Outputs *self, const Document *document, char **parameters, ch
     self->model_names = g_strdupv((char **)section->names->pdata);
     self->names = g_new0(char *, self->model_count + 1);
     self->each = g_new0(Output, self->model_count);
-    self->parameters = g_strv_length(parameters);
+    self->parameters = prior->count;
+    self->fixed = prior->model_count - prior->count;
     self->designs = g_strv_length(designs);
     self->values = g_new0(double, own_slot(self) + 1);
     g_autofree const char **names = g_new(const char *, own_slot(self) + 1);
-    memcpy(names, parameters, self->parameters * sizeof *names);
+    memcpy(names, prior->names, self->parameters * sizeof *names);
     memcpy(names + self->parameters, designs, self->designs * sizeof *names);
     memcpy(names + self->parameters + self->designs, self->model_names,
            self->model_count * sizeof *names);
+    for (size_t k = 0, slot = own_slot(self) - self->fixed; k < prior->model_count; k++) {
+        if (!isnan(prior->fixed[k])) {
+            names[slot] = prior->model_names[k];
+            self->values[slot++] = prior->fixed[k];
+        }
+    }
     for (guint i = 0; i < section->lines->len; i++) {
         const Declaration *line = section->lines->pdata[i];
         names[own_slot(self)] = line->stem;
         for (size_t j = 0; line->form_index != UNMEASURED && j < line->count; j++) {
-            if (!read_output(self, line->first + j, line, names, error)) {
+            if (!read_output(self, line->first + j, line, &(Scope){names, vocabulary}, error)) {
                 return false;
             }
         }

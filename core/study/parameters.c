@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+enum { FIXED = PRIOR_BETA + 1 };
+
 static const Form forms[] = {
     [PRIOR_NORMAL] = {"normal", 2, {"mean", "sd"}},
     [PRIOR_LOGNORMAL] = {"lognormal", 2, {"mu", "sigma"}},
@@ -13,6 +15,7 @@ static const Form forms[] = {
     [PRIOR_TRUNCNORMAL] = {"truncnormal", 4, {"mean", "sd", "low", "high"}},
     [PRIOR_GAMMA] = {"gamma", 2, {"shape", "scale"}},
     [PRIOR_BETA] = {"beta", 2, {"a", "b"}},
+    [FIXED] = {"fixed", 1, {"value"}},
 };
 static const Grammar grammar = {"parameters",       "parameter",    "prior",
                                 "u = normal(0, 1)", MAX_PARAMETERS, forms,
@@ -73,10 +76,28 @@ bool prior_read(Prior *self, const Document *document, GHashTable *taken, GError
     for (guint i = 0; i < section->lines->len; i++) {
         const Declaration *line = section->lines->pdata[i];
         double values[4] = {0};
-        if (!read_arguments(line, values, error) || !check_arguments(line, values, error)) {
+        if (!read_arguments(line, values, error)) {
             return false;
         }
-        prior_set(self, line->first, line->count, (PriorFamily)line->form_index, values);
+        if (line->form_index == FIXED) {
+            prior_fix(self, line->first, line->count, values[0]);
+        } else if (check_arguments(line, values, error)) {
+            prior_set(self, line->first, line->count, (PriorFamily)line->form_index, values);
+        } else {
+            return false;
+        }
     }
-    return true;
+    const Declaration *last = section->lines->pdata[section->lines->len - 1];
+    return self->count > 0 || refuse(error, last->place,
+                                     "every parameter is fixed(), so there is nothing to learn; "
+                                     "give one a prior, as in '%s'",
+                                     grammar.example);
+}
+
+bool prior_check_unknown(const Prior *self, const char *name, const char *place, GError **error) {
+    const size_t index =
+        name_index(name, (const char *const *)self->model_names, self->model_count);
+    return index == self->model_count || isnan(self->fixed[index]) ||
+           refuse(error, place,
+                  "%s is fixed(), and so is known; give it a prior, or leave it out here", name);
 }

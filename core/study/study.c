@@ -2,6 +2,7 @@
 
 #include "base/limit.h"
 #include "base/text.h"
+#include "expression/syntax.h"
 #include "study/candidates.h"
 #include "study/correlations.h"
 #include "study/noise_lines.h"
@@ -89,7 +90,8 @@ static bool find_parameter(const Study *self, const char *name, const char *what
     const char *const *names = (const char *const *)self->prior.names;
     *index = name_index(name, names, self->prior.count);
     return *index < self->prior.count ||
-           refuse_unknown(error, place, what, name, names, self->prior.count);
+           (prior_check_unknown(&self->prior, name, place, error) &&
+            refuse_unknown(error, place, what, name, names, self->prior.count));
 }
 
 static bool read_targets(Study *self, GError **error) {
@@ -132,7 +134,13 @@ static bool read_true_value(Study *self, const Entry *entry, GError **error) {
     }
     for (guint i = 0; i < names->len; i++) {
         const char *name = names->pdata[i];
-        size_t index = 0;
+        const Prior *prior = &self->prior;
+        size_t index =
+            name_index(name, (const char *const *)prior->model_names, prior->model_count);
+        if (index < prior->model_count && !isnan(prior->fixed[index])) {
+            self->overruled_truth = prior->fixed[index] == value ? self->overruled_truth : entry;
+            continue;
+        }
         if (!find_parameter(self, name, "parameter", entry->place, &index, error)) {
             return false;
         }
@@ -198,23 +206,43 @@ Signature study_method_signature(const Study *self) {
                        self->prior.names, self->space.names, self->outputs.names};
 }
 
+/* A key that is malformed is refused later, with its section. */
+static void find_arrays(Study *self) {
+    static const char *const sections[] = {"parameters", "design", "outputs", NULL};
+    for (guint i = 0; i < self->document->entries->len; i++) {
+        const Entry *entry = self->document->entries->pdata[i];
+        const char *bracket = strchr(entry->key, '[');
+        if (bracket && g_strv_contains(sections, entry->section)) {
+            g_autofree char *stem = g_strndup(entry->key, name_scan(entry->key));
+            vocabulary_add_array(self->vocabulary, stem, g_ascii_strtoull(bracket + 1, NULL, 10));
+        }
+    }
+}
+
 static bool read_names(Study *self, GError **error) {
     const Document *document = self->document;
     g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    find_arrays(self);
     return prior_read(&self->prior, document, taken, error) &&
            space_read(&self->space, document, taken, error) &&
-           outputs_read(&self->outputs, document, self->prior.names, self->space.names, taken,
-                        error) &&
+           outputs_read(&self->outputs, document, &self->prior, self->space.names, self->vocabulary,
+                        taken, error) &&
            correlations_read(document, &self->prior, &self->outputs, error);
 }
 
 Study *study_new(Document *document, const char *folder, GError **error) {
     g_autoptr(Study) self = g_new(Study, 1);
-    *self = (Study){.document = document, .particles = 1024, .batch = 1, .stop_gain = NAN};
+    *self = (Study){.document = document,
+                    .vocabulary = vocabulary_new(),
+                    .particles = 1024,
+                    .batch = 1,
+                    .stop_gain = NAN};
     const bool valid = check_settings(self, error) && read_names(self, error) &&
                        read_numbers(self, error) && read_targets(self, error) &&
                        read_truth(self, error) && read_paths(self, folder, error);
     self->signature = study_method_signature(self);
+    self->signature.parameters = self->prior.model_count;
+    self->signature.parameter_names = self->prior.model_names;
     self->signature.outputs = self->outputs.model_count;
     self->signature.output_names = self->outputs.model_names;
     return valid ? g_steal_pointer(&self) : NULL;
@@ -227,6 +255,7 @@ void study_free(Study *self) {
     prior_clear(&self->prior);
     space_clear(&self->space);
     outputs_clear(&self->outputs);
+    vocabulary_free(self->vocabulary);
     document_free(self->document);
     g_free(self->folder);
     g_free(self->truth);

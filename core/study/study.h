@@ -12,11 +12,13 @@ typedef struct {
     /* Absolute. Paths are relative to it: the study file's folder, unless [study] folder names
      * another. `data` alone is always relative to the study file. */
     char *folder;
+    Vocabulary *vocabulary; /* For each of its expressions. */
     Prior prior;
     Space space;
     Outputs outputs;
-    Signature signature; /* The model's. */
-    double *truth;       /* For each parameter; NaN where [truth] leaves it out. */
+    Signature signature;          /* The model's. */
+    double *truth;                /* For each parameter; NaN where [truth] leaves it out. */
+    const Entry *overruled_truth; /* A line of [truth] at odds with a fixed() value, or NULL. */
 
     size_t particles, batch;
     size_t steps, budget; /* 0 if not given. */

@@ -69,7 +69,8 @@ static void test_densities(void) {
         } else {
             assert_close_above(found, cases[i].expected, 1e-9, 1e-3);
         }
-        g_assert_cmpfloat(found, <=, noise_ceiling(trial.noise, &cases[i].observed, trial.run));
+        g_assert_cmpfloat(found, <=,
+                          noise_ceiling(trial.noise, &cases[i].observed, NULL, trial.run));
     }
 }
 
@@ -104,7 +105,7 @@ static void test_correlated_density(void) {
     assert_close(log_likelihood(&trial, (double[]){2, 0, -6}), joint - 1, 1e-14);
     assert_close(log_likelihood(&trial, (double[]){NAN, NAN, -6}), -2 - log(3) - LOG_SQRT_2PI,
                  1e-14);
-    assert_close(noise_ceiling(trial.noise, (double[]){2, 1, -6}, trial.run),
+    assert_close(noise_ceiling(trial.noise, (double[]){2, 1, -6}, NULL, trial.run),
                  -log(2 * G_PI * 6 * 0.8) - 1, 1e-14);
     g_assert_cmpfloat(log_likelihood(&trial, (double[]){1e308, 0, 1e308}), ==, -INFINITY);
 }

@@ -103,8 +103,8 @@ static bool is_unchanged(const PaddedArray *before, const PaddedArray *after, ch
 static bool inputs_kept(const ModelFixture *fixture, const Batch *before, const Batch *after,
                         GError **error) {
     const Study *study = fixture->study;
-    return is_unchanged(&before->parameters, &after->parameters, study->prior.names,
-                        study->prior.count, error) &&
+    return is_unchanged(&before->parameters, &after->parameters, study->signature.parameter_names,
+                        study->signature.parameters, error) &&
            is_unchanged(&before->design, &after->design, study->space.names, study->space.count,
                         error);
 }

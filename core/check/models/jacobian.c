@@ -25,7 +25,8 @@ static double width_of(const Prior *prior, size_t parameter) {
 static double derivative(const Point *at, size_t output, size_t parameter) {
     const Study *study = at->fixture->study;
     return at->exact->derivatives
-        .values[(at->row * study->signature.outputs + output) * study->prior.count + parameter];
+        .values[(at->row * study->signature.outputs + output) * study->signature.parameters +
+                study->prior.positions[parameter]];
 }
 
 static double negligible_slope(const Point *at, size_t output, size_t parameter) {
@@ -41,13 +42,14 @@ static double negligible_slope(const Point *at, size_t output, size_t parameter)
 static Batch *straddle(const Point *at, size_t parameter, double step) {
     const Prior *prior = &at->fixture->study->prior;
     const double *center = batch_parameters(at->exact, at->row);
-    const double room = fmin(center[parameter] - prior_value(prior, parameter, -8),
-                             prior_value(prior, parameter, 8) - center[parameter]);
+    const size_t position = prior->positions[parameter];
+    const double room = fmin(center[position] - prior_value(prior, parameter, -8),
+                             prior_value(prior, parameter, 8) - center[position]);
     Batch *pair = batch_copy(at->exact, 0, 2);
     for (size_t side = 0; side < 2; side++) {
         double *parameters = batch_parameters(pair, side);
-        memcpy(parameters, center, prior->count * sizeof(double));
-        parameters[parameter] += (side ? step : -step) * fmin(width_of(prior, parameter), room);
+        memcpy(parameters, center, prior->model_count * sizeof(double));
+        parameters[position] += (side ? step : -step) * fmin(width_of(prior, parameter), room);
     }
     return pair;
 }
@@ -55,7 +57,8 @@ static Batch *straddle(const Point *at, size_t parameter, double step) {
 /* Marks the outputs whose derivative the pair confirms. For the others it keeps the first slope. */
 static void compare(const Point *at, size_t parameter, const Batch *pair, bool *confirmed,
                     double *slopes) {
-    const double run = batch_parameters(pair, 1)[parameter] - batch_parameters(pair, 0)[parameter];
+    const size_t position = at->fixture->study->prior.positions[parameter];
+    const double run = batch_parameters(pair, 1)[position] - batch_parameters(pair, 0)[position];
     for (size_t i = 0; i < at->fixture->study->signature.outputs; i++) {
         const double high = batch_outputs(pair, 1)[i];
         const double slope = (high - batch_outputs(pair, 0)[i]) / run;
@@ -101,7 +104,7 @@ static bool check_outputs(const Point *at, GError **error) {
     if (!model_fixture_run(at->fixture, plain, error)) {
         return false;
     }
-    for (size_t i = 0; !batch_failed(plain, 0) && i < outputs->count; i++) {
+    for (size_t i = 0; !batch_failed(plain, 0) && i < outputs->model_count; i++) {
         const double given = batch_outputs(at->exact, at->row)[i];
         const double usual = batch_outputs(plain, 0)[i];
         const double allowed = TOLERANCE * fabs(usual) +
@@ -109,7 +112,7 @@ static bool check_outputs(const Point *at, GError **error) {
         if (!(fabs(given - usual) <= allowed)) {
             return broken(error,
                           "the Jacobian's evaluate gives %s as %.6g, and the model's as %.6g",
-                          outputs->names[i], given, usual);
+                          outputs->model_names[i], given, usual);
         }
     }
     return true;

@@ -52,9 +52,10 @@ Batch *model_fixture_draw(const ModelFixture *self, size_t number, size_t count,
     const Study *study = self->study;
     const boed_stream stream = boed_substream(self->stream, number);
     Batch *batch = batch_new(study, count, differentiate);
-    g_autofree double *latents = g_new(double, batch->parameters.count);
-    random_normal(boed_substream(stream, PARAMETER_STREAM), 0, latents, batch->parameters.count);
-    prior_map(&study->prior, latents, count, batch->parameters.values);
+    g_autofree double *draws = g_new(double, count * study->prior.count);
+    random_normal(boed_substream(stream, PARAMETER_STREAM), 0, draws, count * study->prior.count);
+    prior_map(&study->prior, draws, count, draws);
+    prior_complete(&study->prior, draws, count, batch->parameters.values);
     draw_design(self, boed_substream(stream, DESIGN_STREAM), batch->design.values);
     if (self->model->uses_step) {
         batch->step += (number - 1) % (study->steps ? MIN(study->steps, STEPS_TRIED) : STEPS_TRIED);

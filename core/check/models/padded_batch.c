@@ -59,11 +59,11 @@ Batch *batch_new(const Study *study, size_t count, bool differentiate) {
     *self = (Batch){.study = study,
                     .count = count,
                     .step = 1,
-                    .parameters = padded_new(count * study->prior.count, INPUT_FENCE),
+                    .parameters = padded_new(count * study->signature.parameters, INPUT_FENCE),
                     .design = padded_new(study->space.count, INPUT_FENCE),
                     .outputs = padded_new(outputs, OUTPUT_FENCE),
-                    .derivatives =
-                        padded_new(differentiate ? outputs * study->prior.count : 0, OUTPUT_FENCE),
+                    .derivatives = padded_new(
+                        differentiate ? outputs * study->signature.parameters : 0, OUTPUT_FENCE),
                     .reasons = g_new0(char *, count),
                     .lost = g_new0(bool, count)};
     return self;
@@ -134,7 +134,7 @@ bool batch_evaluate(Batch *self, Instance *model, GError **error) {
 Request *batch_request(const Batch *self) {
     const Request header = {.count = self->count,
                             .step = self->step,
-                            .parameters = self->study->prior.count,
+                            .parameters = self->study->signature.parameters,
                             .designs = self->design.count,
                             .outputs = self->study->signature.outputs,
                             .differentiate = self->derivatives.count > 0};
@@ -163,7 +163,7 @@ bool batch_take_reply(Batch *self, const Request *request, const Reply *reply, G
 }
 
 double *batch_parameters(const Batch *self, size_t row) {
-    return self->parameters.values + row * self->study->prior.count;
+    return self->parameters.values + row * self->study->signature.parameters;
 }
 
 const double *batch_outputs(const Batch *self, size_t row) {
@@ -186,8 +186,8 @@ static char *some_values(char *const *names, const double *values, size_t count)
 
 char *batch_describe(const Batch *self, size_t row) {
     const Study *study = self->study;
-    g_autofree char *parameters =
-        some_values(study->prior.names, batch_parameters(self, row), study->prior.count);
+    g_autofree char *parameters = some_values(
+        study->signature.parameter_names, batch_parameters(self, row), study->signature.parameters);
     g_autofree char *design =
         some_values(study->space.names, self->design.values, study->space.count);
     g_autofree char *place =

@@ -71,7 +71,7 @@ static double ceiling_of(const Measurements *self, const Row *row, const double 
         outputs_predict(&study->outputs, parameters, row->design, values, 1, prediction) > 0) {
         return INFINITY;
     }
-    return noise_ceiling(self->data.noise, observed, prediction);
+    return noise_ceiling(self->data.noise, observed, NULL, prediction);
 }
 
 void measurements_add(Measurements *self, const Row *row) {

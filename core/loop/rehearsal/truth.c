@@ -30,7 +30,7 @@ void simulate_measurement(const Campaign *campaign, const boed_prediction *predi
     random_uniform(stream, row, uniforms, outputs->count);
     noise->simulate(noise, prediction, uniforms, observed);
     for (size_t i = 0; i < outputs->count; i++) {
-        observed[i] = outputs_is_logarithmic(outputs, i) ? exp(observed[i]) : observed[i];
+        observed[i] = output_user_value(&outputs->each[i], observed[i]);
     }
 }
 
@@ -48,6 +48,12 @@ static bool measure(Source *source, Campaign *campaign, const double *design, si
                                        .parameters = self->values,
                                        .predictions = prediction,
                                        .tally = &tally};
+    if (study->overruled_truth) {
+        warnings_add(campaign->warnings, "fixed truth",
+                     "%s: [truth] gives %s another value than its fixed() one. The measurements "
+                     "are simulated with the fixed value.",
+                     study->overruled_truth->place, study->overruled_truth->key);
+    }
     do {
         if (!predictor_predict(campaign->predictor, PURPOSE_TRUTH, &request, 1, 1, error)) {
             return false;

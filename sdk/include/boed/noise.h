@@ -23,6 +23,14 @@ typedef struct boed_prediction {
     double center, scale, shape;
 } boed_prediction;
 
+/* What a recorded number says of a measurement. One that is not exact is called *censored*. */
+typedef int8_t boed_side;
+enum {
+    BOED_BELOW = -1, /* The measurement was this or less. */
+    BOED_EXACT = 0,
+    BOED_ABOVE = 1 /* The measurement was this or more. */
+};
+
 /* The distribution of a measurement around a prediction. Its functions run no model, and any
  * thread may call them. */
 typedef struct boed_noise boed_noise;
@@ -46,6 +54,18 @@ struct boed_noise {
      * A failed run gives minus infinity. */
     void (*log_likelihood)(const boed_noise *noise, const double *observed,
                            const boed_prediction *predictions, size_t count, double *results);
+
+    /* The rest is newer than 1.0: test for it with BOED_HAS. */
+
+    /* For each output, the limits beyond which the instrument reads nothing; infinite where there
+     * is none. Both are NULL if no output has a limit. `simulate` clips to them, and
+     * `log_likelihood` takes a value at or past one as all of the tail beyond that limit. So a
+     * measurement has a density between the limits, and a probability at each. */
+    const double *low, *high;
+    /* As `log_likelihood`, with a side for each of `observed`. NULL `sides` are all exact. */
+    void (*sided_log_likelihood)(const boed_noise *noise, const double *observed,
+                                 const boed_side *sides, const boed_prediction *predictions,
+                                 size_t count, double *results);
 };
 
 #endif

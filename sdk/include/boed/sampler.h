@@ -42,7 +42,16 @@ struct boed_data {
     /* When no particle can explain `row`, call this and return its status: the host words the
      * error, and names the row and any failed run. */
     boed_status (*unexplained)(const boed_data *data, size_t row);
+
+    /* Newer than 1.0: test for it with BOED_HAS. A side for each of `observed`, or NULL if all are
+     * exact. `log_likelihood` above allows for them. */
+    const boed_side *sides;
 };
+
+/* One row's sides, for the noise's `sided_log_likelihood`. NULL means that all are exact. */
+static inline const boed_side *boed_row_sides(const boed_data *data, size_t row) {
+    return BOED_HAS(data, sides) && data->sides ? data->sides + row * data->noise->outputs : NULL;
+}
 
 /* What `update` may report. Each number arrives as NaN, which means "not known". */
 typedef struct boed_update {
@@ -71,6 +80,12 @@ struct boed_writer {
     void (*write)(const boed_writer *writer, const void *bytes, size_t count); /* Appends. */
 };
 
+enum {
+    /* Wherever it reads `observed` itself, it allows for `sides`. A sampler without this flag is
+     * refused for a study with limits or with censored data. */
+    BOED_HEEDS_SIDES = 1
+};
+
 typedef struct boed_sampler {
     BOED_COMMON_MEMBERS
     /* Required. Hands out particles for all of `data`'s rows, of which there may be none. */
@@ -84,6 +99,7 @@ typedef struct boed_sampler {
     boed_status (*restore)(void *self, const boed_data *data, const void *bytes, size_t count);
     /* Optional. Refuses a study that it cannot handle, before any model run. `data` has no rows. */
     boed_status (*accept)(void *self, const boed_data *data);
+    uint32_t flags; /* BOED_HEEDS_SIDES */
 } boed_sampler;
 
 #define BOED_SAMPLER(...) BOED_PLUGIN(BOED_KIND_SAMPLER, boed_sampler, __VA_ARGS__)
