@@ -38,6 +38,10 @@ def infused(start, length, rate, until):
     return rate / 0.5 * -math.expm1(-0.5 * length) * math.exp(-0.5 * (until - start - length))
 
 
+def doses(*times, at):
+    return sum(math.exp(time - at) for time in times)
+
+
 BLIP = infused(7, 0.001, 3, 10)
 CLOSED_FORMS = {
     "no time": ("y(0) = 2; y' = -y", 0, 2),
@@ -66,6 +70,20 @@ CLOSED_FORMS = {
                        0.001 * math.sqrt(math.pi)),
     "a bolus": ("lag = 2; y(0) = 0; y(lag) = y + 5; y(3 * lag) = y + 1; y(10) = 99; y' = -y", 10,
                 5 * math.exp(-8) + math.exp(-4)),
+    "a list of doses": ("y(0) = 0; y(0, 1, min(2, 7), 9) = y + 1; y' = -y", 3, doses(0, 1, 2, at=3)),
+    "repetition": ("y(0) = 0; y(1 every 0.5) = y + 1; y' = -y", 2.2, doses(1, 1.5, 2, at=2.2)),
+    "a last repetition": ("y(0) = 0; y(0.1 every 0.1 until 0.3, 2) = y + 1; y' = -y", 3,
+                          doses(0.1, 0.2, 0.3, 2, at=3)),
+    "a line called every": ("every = 2; y(0) = 0; y(every every every) = y + 1; y' = -y", 5,
+                            doses(2, 4, at=5)),
+    "read before a dose, despite rounding": ("y(0) = 0; y(0.7 every 0.7) = y + 1; y' = -y", 2.1,
+                                             doses(0.7, 1.4, at=2.1)),
+    "a hidden tiny state": ("x(0) = 0; y(0) = 0; x' = 1e-25 - 50 * x; y' = 5e26 * x - y", 0.1,
+                            1 - (50 * math.exp(-0.1) - math.exp(-5)) / 49),
+    "a pulse along a state": ("x(0) = 0; y(0) = 0; x' = 1; y' = exp(-((x - 7.3) / 0.05)^2)", 10,
+                              0.05 * math.sqrt(math.pi)),
+    "a rate with no value past the end": ("y(0) = 0; y' = sqrt(1.5 - time)", 1.5, 1.5**1.5 / 1.5),
+    "stiff from the start": ("x(0) = 0; y(0) = 1; x' = 1e9 * (y - x); y' = -x", 2, math.exp(-2)),
     "other alphabets": ("λ = 2; y (0) = 1; y\u2019 = -λ * y", 1, math.exp(-2)),
 }  # fmt: skip
 
@@ -73,6 +91,57 @@ CLOSED_FORMS = {
 @pytest.mark.parametrize("case", CLOSED_FORMS)
 def test_closed_form(case):
     assert_solves(*CLOSED_FORMS[case])
+
+
+STEADY_STATES = {
+    "binding": ("y(0) = 0; y' = 2 * (1 - y) - y", 2 / 3),
+    "a very slow process": ("x(0) = 0; y(0) = 1; x' = 1 - x; y' = 1e-9 * (3 * x - y)", 3),
+    "from a tiny seed": ("y(0) = 1e-20; y' = y * (5 - y)", 5),
+    "a damped oscillation": ("y(0) = 0; v(0) = 0; y' = v; v' = 4 - y - 0.1 * v", 4),
+    "a conserved total": ("x(0) = 3; y(0) = 0; x' = y - 2 * x; y' = 2 * x - y", 2),
+    "at rest": ("y(0) = 7; y' = 0", 7),
+    "a late switch": ("y(0) = 1; y' = (time > 1e9 ? 2 : 1) - y", 2),
+    "after doses": ("x(0) = 0; y(0) = 0; x(5 every 5 until 20) = x + 1; x' = -x; y' = x", 4),
+}  # fmt: skip
+
+
+def steady_study(lines, noise="normal(1)"):
+    text = Path(study(lines, 1, noise)).read_text()
+    return write("steady.ini", text.replace("until = hours", "until = inf"))
+
+
+@pytest.mark.parametrize("case", STEADY_STATES)
+def test_steady_state(case):
+    lines, exact = STEADY_STATES[case]
+    assert boed(SCORE, steady_study(lines, within(1e-5, exact)))["failed_runs"] == 0
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "y(0) = 0; y' = u",
+        "y(0) = 1; y' = y",
+        "y(0) = 1; v(0) = 0; y' = v; v' = -y; max_steps = 3000",
+        "y(0) = 0; y' = -y; y(1 every u) = y + 1",
+    ],
+)
+def test_a_run_with_no_steady_state_fails(lines):
+    refused(SCORE, steady_study(lines), status=1, naming=["no steady state"])
+
+
+@pytest.mark.parametrize(
+    ("rate", "mistaken"),
+    [
+        ("exp(-hours) - y", True),
+        ("late - y", True),
+        ("5 / hours - y", False),
+        ("time / hours", False),
+        ("-y", False),
+    ],
+)
+def test_the_end_time_in_a_rate_is_warned_of(rate, mistaken):
+    reply = boed(SCORE, study(f"late = hours > 1; y(0) = 1; y' = {rate}", 2))
+    assert any("write 'time'" in warning for warning in reply["warnings"]) == mistaken
 
 
 def test_robertsons_stiff_kinetics():
@@ -155,6 +224,11 @@ def test_a_solver_failure_is_a_failed_run(lines, words):
         ("u(0) = 1; u' = 0; y = u", [":4", "already a parameter"]),
         ("x(0) = 1; x' = 0; y(0) = x; y' = 0", [":5", "cannot depend on a state"]),
         ("y(0) = 1; y' = 0; y(time) = 2", [":5", "cannot depend on time"]),
+        ("y(0) = 1; y' = 0; y(1 every 0) = 2", [":5", "period is 0"]),
+        ("y(0) = 1; y' = 0; y(1 every 1e-7) = 2", [":5", "a million"]),
+        ("y(0) = 1; y' = 0; y(1 every 1 until 1e9) = 2", [":5", "a million"]),
+        ("y(0) = 1; y' = 0; y(1 every y) = 2", [":5", "cannot depend on a state"]),
+        ("y(0) = 1; y' = 0; y(1 until 2) = 2", [":5", "X(12 every 12 until 72)"]),
         ("y(0) = 1; y' = time == 5 ? 1 : 0", [":4", "X(5) = X + dose"]),
         ("x(0) = 1; x' = 0", ["'y' has no line"]),
     ],

@@ -1,5 +1,7 @@
 #include "accuracy.h"
 
+#include "segment.h"
+
 #include <math.h>
 
 static const double ROUGH_RTOL = 1e-4, AGREEMENT = 1e-2;
@@ -18,8 +20,8 @@ void accuracy_init(Accuracy *self, System *system, Solver *solver) {
                        .sizes = g_new(double, system->states),
                        .atol = g_new(double, system->states),
                        .shifted = g_new(double, system->states),
-                       .state = g_new0(double, system->states),
-                       .outputs = g_new0(double, setup->outputs)};
+                       .times = g_array_new(FALSE, FALSE, sizeof(double)),
+                       .wanted = g_ptr_array_new()};
 }
 
 void accuracy_clear(Accuracy *self) {
@@ -27,61 +29,116 @@ void accuracy_clear(Accuracy *self) {
     g_free(self->sizes);
     g_free(self->atol);
     g_free(self->shifted);
-    g_free(self->state);
-    g_free(self->outputs);
+    g_clear_pointer(&self->times, g_array_unref);
+    g_clear_pointer(&self->wanted, g_ptr_array_unref);
 }
 
 /* A state that starts at zero is taken to be as small as any other. */
-static void guess_sizes(Accuracy *self) {
+void accuracy_load(Accuracy *self) {
+    const System *system = self->system;
+    memcpy(self->initial, system->formulas.values + system->initial,
+           system->states * sizeof(double));
     double least = 1;
-    for (size_t i = 0; i < self->system->states; i++) {
+    for (size_t i = 0; i < system->states; i++) {
         least = self->initial[i] == 0 ? least : fmin(least, fabs(self->initial[i]));
     }
-    for (size_t i = 0; i < self->system->states; i++) {
+    for (size_t i = 0; i < system->states; i++) {
         self->sizes[i] = self->initial[i] == 0 ? least : fabs(self->initial[i]);
     }
 }
 
-static void compare_outputs(Accuracy *self, const double *state) {
+static void compare_outputs(Accuracy *self, Reading *reading, const double *state) {
     const Formulas *formulas = &self->system->formulas;
-    system_set_state(self->system, formulas->values[self->system->until], state);
+    system_read(self->system, reading->batch, reading->time, state);
     for (size_t i = 0; i < formulas->setup->outputs; i++) {
         const double output = formulas->values[formulas->outputs[i]];
-        self->outputs_moved |= !(fabs(output - self->outputs[i]) <= AGREEMENT * fabs(output));
-        self->outputs[i] = output;
+        reading->outputs_moved |= !(fabs(output - reading->outputs[i]) <= AGREEMENT * fabs(output));
+        reading->outputs[i] = output;
     }
 }
 
-static void adopt(Accuracy *self, const Solution *solution) {
-    self->state_moved = self->outputs_moved = false;
+static void adopt(void *accuracy, size_t index, const double *state, const double *peaks) {
+    Accuracy *self = accuracy;
+    Reading *reading = self->wanted->pdata[index];
+    reading->reached = true;
+    reading->state_moved = reading->outputs_moved = reading->unresolved = false;
     for (size_t i = 0; i < self->system->states; i++) {
-        const double peak = solution->peaks[i];
-        self->state_moved |= fabs(solution->state[i] - self->state[i]) > AGREEMENT * peak;
-        self->state[i] = solution->state[i];
-        self->shifted[i] = self->state[i] + (peak > 0 ? NEARLY_ZERO * self->atol[i] : 0);
-        self->sizes[i] = peak > 0 ? fmin(self->sizes[i], peak) : self->sizes[i];
+        const double margin = peaks[i] > 0 ? NEARLY_ZERO * self->atol[i] : 0;
+        reading->state_moved |= fabs(state[i] - reading->state[i]) > AGREEMENT * peaks[i];
+        reading->unresolved |=
+            margin > AGREEMENT * peaks[i] && self->system->drives[self->system->state + i];
+        reading->state[i] = state[i];
+        self->shifted[i] = state[i] + margin;
     }
     /* Two solutions may also agree just because both have lost a state below its tolerance. */
-    compare_outputs(self, self->shifted);
-    compare_outputs(self, self->state);
+    if (!self->is_rough) {
+        compare_outputs(self, reading, self->shifted);
+    }
+    compare_outputs(self, reading, reading->state);
 }
 
-static const Solution *attempt(Accuracy *self, double rtol, double depth) {
+/* One accuracy_solve. */
+typedef struct {
+    Reading *readings;
+    size_t count;
+    double horizon;
+    const Solution *last;
+} Work;
+
+/* Solves for the readings that are wanted. False if there was none, or the user has stopped it. */
+static bool attempt(Accuracy *self, Work *work, double rtol, double depth) {
+    g_array_set_size(self->times, (guint)work->count);
+    g_ptr_array_set_size(self->wanted, (gint)work->count);
+    size_t count = 0;
+    for (Reading *reading = work->readings; reading < work->readings + work->count; reading++) {
+        reading->reached = false;
+        if (reading->wanted) {
+            g_array_index(self->times, double, count) = reading->time;
+            self->wanted->pdata[count++] = reading;
+        }
+    }
+    if (count == 0 || (work->last && work->last->ending == STOPPED)) {
+        return false;
+    }
     for (size_t i = 0; i < self->system->states; i++) {
         self->atol[i] = isnan(self->fixed_atol) ? fmax(rtol * depth * self->sizes[i], LEAST_ATOL)
                                                 : self->fixed_atol;
     }
-    const Solution *solution = solver_solve(self->solver, self->initial, rtol, self->atol);
-    if (solution->ending != SOLVED) {
-        return solution;
+    const Problem problem = {
+        self->initial, rtol,  self->atol, work->horizon, (const void *)self->times->data,
+        count,         adopt, self};
+    work->last = solver_solve(self->solver, &problem);
+    return true;
+}
+
+static void solve_accurately(Accuracy *self, Work *work, double depth) {
+    attempt(self, work, self->rtol, depth);
+    for (Reading *reading = work->readings; reading < work->readings + work->count; reading++) {
+        reading->solved |= reading->reached;
+        reading->wanted = reading->scouted && !reading->solved;
+        reading->outputs_moved |= !reading->scouted;
+        reading->state_moved &= reading->scouted;
     }
-    adopt(self, solution);
-    return NULL;
+}
+
+static void tighten(Accuracy *self, Work *work) {
+    const size_t deepest = G_N_ELEMENTS(DEPTHS) - 1;
+    for (size_t i = 1; i <= deepest; i++) {
+        for (Reading *reading = work->readings; reading < work->readings + work->count; reading++) {
+            /* The last is costly, so it is not spent on following a decay still further. */
+            reading->wanted = (i == 1 ? reading->solved : reading->reached) &&
+                              (reading->outputs_moved || reading->unresolved) &&
+                              (i < deepest || (reading->outputs_moved && reading->state_moved));
+        }
+        if (!attempt(self, work, ldexp(self->rtol, -(int)i), DEPTHS[i])) {
+            return;
+        }
+    }
 }
 
 /* A state that has vanished beside its own peak, though roughly, is no cause for alarm. */
-static void warn_if_unsettled(const Accuracy *self) {
-    if (self->outputs_moved && self->state_moved) {
+static void warn_if_unsettled(const Accuracy *self, const Reading *reading) {
+    if (reading->solved && reading->outputs_moved && reading->state_moved) {
         boed_warn(self->system->formulas.setup->host, "accuracy",
                   "Some solutions of the equations still changed by over 1%% as the tolerances "
                   "were tightened. The system may be chaotic, or grow from almost nothing: shorten "
@@ -89,34 +146,28 @@ static void warn_if_unsettled(const Accuracy *self) {
     }
 }
 
-const Solution *accuracy_solve(Accuracy *self) {
-    System *system = self->system;
-    memcpy(self->initial, system->formulas.values + system->initial,
-           system->states * sizeof(double));
-    guess_sizes(self);
+const Solution *accuracy_solve(Accuracy *self, Reading *readings, size_t count, double horizon) {
+    Work work = {readings, count, horizon, NULL};
+    for (size_t i = 0; i < count; i++) {
+        readings[i].wanted = true;
+        readings[i].scouted = readings[i].solved = false;
+    }
     if (!isnan(self->fixed_atol)) {
-        return attempt(self, self->rtol, 0);
+        solve_accurately(self, &work, 0);
+        return work.last;
     }
-    const bool scouted = !attempt(self, fmax(100 * self->rtol, ROUGH_RTOL), DEPTHS[0]);
-    const Solution *failure = attempt(self, self->rtol, DEPTHS[0]);
-    if (failure && scouted) { /* A state may be mere rounding error, with no size to respect. */
-        guess_sizes(self);
-        failure = attempt(self, self->rtol, 1);
+    self->is_rough = true;
+    attempt(self, &work, fmax(100 * self->rtol, ROUGH_RTOL), DEPTHS[0]);
+    self->is_rough = false;
+    for (size_t i = 0; i < count; i++) {
+        readings[i].scouted = readings[i].reached;
     }
-    if (failure) {
-        return failure;
+    solve_accurately(self, &work, DEPTHS[0]);
+    solve_accurately(self, &work,
+                     1); /* A state may be mere rounding error, with no size to respect. */
+    tighten(self, &work);
+    for (size_t i = 0; i < count; i++) {
+        warn_if_unsettled(self, &readings[i]);
     }
-    self->outputs_moved |= !scouted;
-    self->state_moved &= scouted;
-    /* The last is costly, so it is not spent on following a decay still further. */
-    for (size_t i = 1;
-         i + !self->state_moved < G_N_ELEMENTS(DEPTHS) && self->outputs_moved && !failure; i++) {
-        failure = attempt(self, ldexp(self->rtol, -(int)i), DEPTHS[i]);
-    }
-    if (failure && failure->ending == STOPPED) {
-        return failure;
-    }
-    warn_if_unsettled(self);
-    system_set_state(system, system->formulas.values[system->until], self->state);
-    return NULL;
+    return work.last;
 }

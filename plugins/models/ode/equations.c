@@ -81,14 +81,57 @@ static void define_terms(Equations *self, const Line *lines, size_t count, Role 
     }
 }
 
-static void define_event(Equations *self, const Line *line) {
-    Event event = {.when = define(self, line->key, NULL, line->when)};
-    event.value = define(self, line->key, NULL, line->text);
+static bool is_in_word(char character) {
+    return g_ascii_isalnum(character) || character == '_' || character == '.' ||
+           (guchar)character > 127;
+}
+
+/* The next comma, "every" or "until" outside brackets, or else the end. A word counts only where an
+ * operator would stand, since a parameter may be called `every`. */
+static const char *find_separator(const char *text) {
+    bool after_operand = false;
+    for (int depth = 0; *text; text++) {
+        if (depth == 0 && *text == ',') {
+            break;
+        }
+        if (depth == 0 && after_operand && !is_in_word(text[-1]) &&
+            (g_str_has_prefix(text, "every") || g_str_has_prefix(text, "until")) &&
+            !is_in_word(text[strlen("every")])) {
+            break;
+        }
+        depth += (strchr("([", *text) != NULL) - (strchr(")]", *text) != NULL);
+        after_operand =
+            g_ascii_isspace(*text) ? after_operand : is_in_word(*text) || strchr(")]", *text);
+    }
+    return text;
+}
+
+/* Defines the expression that follows `lead` at `*text`, and moves past it. 0 if `lead` is not
+ * there. */
+static size_t define_time(Equations *self, const char *key, const char **text, const char *lead) {
+    if (!g_str_has_prefix(*text, lead)) {
+        return 0;
+    }
+    const char *start = *text + strlen(lead);
+    *text = find_separator(start);
+    return define(self, key, NULL, keep_trimmed(self, start, (size_t)(*text - start)));
+}
+
+/* False if the text in its brackets has another form. */
+static bool define_events(Equations *self, const Line *line) {
+    Event event = {.value = define(self, line->key, NULL, line->text)};
     while (
         !g_str_equal(g_array_index(self->definitions, Definition, event.state).name, line->name)) {
         event.state++;
     }
-    g_array_append_val(self->events, event);
+    const char *text = line->when;
+    for (const char *lead = ""; (event.when = define_time(self, line->key, &text, lead));
+         lead = ",") {
+        event.period = define_time(self, line->key, &text, "every");
+        event.last = event.period ? define_time(self, line->key, &text, "until") : 0;
+        g_array_append_val(self->events, event);
+    }
+    return *text == '\0';
 }
 
 static void define_all(Equations *self, const Line *lines, size_t count, const char *until) {
@@ -108,27 +151,33 @@ static void define_all(Equations *self, const Line *lines, size_t count, const c
     self->first_rate = self->definitions->len;
     define_terms(self, lines, count, RATE);
     define_terms(self, lines, count, INITIAL);
-    define(self, "until", NULL, until);
-    for (size_t i = 0; i < count; i++) {
-        if (lines[i].role == EVENT) {
-            define_event(self, &lines[i]);
-        }
-    }
+    define(self, "until", NULL, self->is_steady ? NULL : until);
 }
 
-static bool includes_time(const char *const *names, size_t count) {
-    while (count > 0 && !g_str_equal(names[count - 1], "time")) {
+static bool includes(const char *const *names, size_t count, const char *name) {
+    while (count > 0 && !g_str_equal(names[count - 1], name)) {
         count--;
     }
     return count > 0;
+}
+
+static bool is_input(const boed_setup *setup, const char *name) {
+    return includes(setup->parameter_names, setup->parameters, name) ||
+           includes(setup->design_names, setup->designs, name);
+}
+
+/* Unless the study has a value of that name. */
+static bool means_infinity(const boed_setup *setup, const char *text) {
+    return (g_ascii_strcasecmp(text, "inf") == 0 || g_ascii_strcasecmp(text, "infinity") == 0) &&
+           !is_input(setup, text) && !includes(setup->keys, setup->key_count, text);
 }
 
 boed_status equations_read(Equations *self, const boed_setup *setup) {
     const boed_host *host = setup->host;
     *self = (Equations){.definitions = g_array_new(FALSE, FALSE, sizeof(Definition)),
                         .events = g_array_new(FALSE, FALSE, sizeof(Event)),
-                        .has_clock = !includes_time(setup->parameter_names, setup->parameters) &&
-                                     !includes_time(setup->design_names, setup->designs),
+                        .has_clock = !is_input(setup, "time"),
+                        .is_steady = means_infinity(setup, host->text(host, "until")),
                         .texts = g_string_chunk_new(256)};
     const size_t count = setup->key_count;
     g_autofree Line *lines = g_new(Line, count);
@@ -144,6 +193,13 @@ boed_status equations_read(Equations *self, const boed_setup *setup) {
     define_all(self, lines, count, host->text(host, "until"));
     if (self->states == 0) {
         return boed_refuse(host, "use", "there is no equation; add lines X(0) = ... and X' = ...");
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (lines[i].role == EVENT && !define_events(self, &lines[i])) {
+            return boed_refuse(
+                host, lines[i].key,
+                "write the times as in X(12, 24), X(12 every 12) or X(12 every 12 until 72)");
+        }
     }
     return BOED_OK;
 }

@@ -1,15 +1,15 @@
-#include "accuracy.h"
-
-#include <math.h>
+#include "clock.h"
+#include "readings.h"
 
 static const boed_option options[] = {
     {.name = "*",
      .type = BOED_TEXT,
-     .help = "X(0) = initial value; X' = rate; X(WHEN) = new value; NAME = expression"},
+     .help = "X(0) = initial value; X' = rate; X(WHEN, ...) or X(WHEN every PERIOD) = new value; "
+             "NAME = expression"},
     {.name = "until",
      .type = BOED_TEXT,
      .required = true,
-     .help = "The time at which the outputs are read: an expression, such as a design variable"},
+     .help = "The time at which the outputs are read: an expression, or inf for the steady state"},
     {.name = "rtol",
      .type = BOED_NUMBER,
      .fallback = "1e-8",
@@ -25,7 +25,7 @@ static const boed_option options[] = {
      .type = BOED_NUMBER,
      .low = 1e-140,
      .high = 1e140,
-     .help = "The longest step, if that should be under until / 50"},
+     .help = "The longest step, if the rates have a pulse that is stepped over"},
     {.name = "max_steps",
      .type = BOED_INTEGER,
      .fallback = "100000",
@@ -64,7 +64,11 @@ typedef struct {
 
 static boed_status create(const boed_setup *setup, void **instance) {
     Ode *self = *instance = g_new0(Ode, 1);
-    const boed_status status = system_init(&self->system, setup);
+    boed_status status = system_init(&self->system, setup);
+    if (status == BOED_OK) {
+        clock_check(&self->system);
+        status = events_accept(&self->system);
+    }
     return status == BOED_OK ? switches_init(&self->switches, &self->system) : status;
 }
 
@@ -93,50 +97,19 @@ static boed_status start(void *instance) {
     return BOED_OK;
 }
 
-static size_t largest_state(const System *system, const Solution *solution) {
-    size_t largest = 0;
-    for (size_t i = 1; i < system->states; i++) {
-        largest = fabs(solution->state[i]) > fabs(solution->state[largest]) ? i : largest;
+static boed_status evaluate_series(void *instance, const boed_batch *const *batches, size_t count) {
+    Ode *self = instance;
+    Reading *readings = readings_new(&self->system, count);
+    boed_status status = BOED_OK;
+    for (size_t row = 0; row < batches[0]->count && status == BOED_OK; row++) {
+        status = readings_make(&self->accuracy, batches, count, row, readings);
     }
-    return largest;
-}
-
-static void explain(const System *system, const Solution *failure, const boed_batch *batch,
-                    size_t row) {
-    const char **names = system->formulas.names;
-    const size_t largest = largest_state(system, failure);
-    if (failure->ending == NOT_FINITE) {
-        boed_run_failed(batch, row, "at time %g, %s has no finite value, as with sqrt(-1) or 1/0",
-                        failure->time, names[failure->culprit]);
-    } else if (failure->ending == TOO_MANY_STEPS) {
-        boed_run_failed(batch, row,
-                        "the solver had reached only time %g after max_steps. Raise max_steps, or "
-                        "smooth any rate that switches back and forth with a state",
-                        failure->time);
-    } else {
-        boed_run_failed(batch, row,
-                        "the solver cannot get past time %g, where the largest state is %s = %g. "
-                        "The solution may blow up there",
-                        failure->time, names[system->state + largest], failure->state[largest]);
-    }
+    readings_free(readings);
+    return status;
 }
 
 static boed_status evaluate(void *instance, const boed_batch *batch) {
-    Ode *self = instance;
-    for (size_t row = 0; row < batch->count; row++) {
-        if (!system_load(&self->system, batch, row)) {
-            continue;
-        }
-        const Solution *failure = accuracy_solve(&self->accuracy);
-        if (!failure) {
-            formulas_store(&self->system.formulas, batch, row);
-        } else if (failure->ending == STOPPED) {
-            return BOED_CANCELLED;
-        } else {
-            explain(&self->system, failure, batch, row);
-        }
-    }
-    return BOED_OK;
+    return evaluate_series(instance, &batch, 1);
 }
 
 BOED_MODEL(.name = "ode", .summary = "Differential equations written in the study",

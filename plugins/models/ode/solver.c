@@ -1,193 +1,77 @@
 #include "solver.h"
 
-#include <cvode/cvode.h>
+#include "explicit.h"
+#include "implicit.h"
+
 #include <float.h>
 #include <math.h>
-#include <nvector/nvector_serial.h>
-#include <sunlinsol/sunlinsol_dense.h>
-#include <sunmatrix/sunmatrix_dense.h>
 
-enum { FEWEST_STEPS = 50, MOST_IDLE_STEPS = 200, MOST_RETRIES = 30 };
+/* Up to a horizon. Either method then looks at the rates about 60 times. */
+enum { FEWEST_EXPLICIT_STEPS = 16, FEWEST_IMPLICIT_STEPS = 64 };
 
-/* A jump in a rate cannot be placed more finely than this share of the time. */
-static const double TIME_RESOLUTION = 1e-13;
+/* A state is steady once it has moved by under so many tolerances while the time grew by this
+ * factor, which lets a process show that is far slower than the rest. */
+static const double STEADY_TOLERANCES = 100, STEADY_FACTOR = 1e6;
 
 struct Solver {
     System *system;
     Switches *switches;
-    SUNContext context;
-    void *cvode;
-    N_Vector state;
-    SUNMatrix matrix;
-    SUNLinearSolver linear;
+    Segment segment;
+    Explicit explicit;
+    Implicit *implicit;
     double max_step, max_steps; /* The options. */
-    double rtol;
-    double *atol, *clamped;
-    /* CVODE's own time counts from `start`, so that it can take tiny steps after a late dose. */
-    double start, stop;
-    size_t steps;
+    double *read;               /* Room for one state. */
+
+    const Problem *problem;
+    size_t steps, next; /* The second is the index of the next time to read. */
+    bool stiff;
+    double *resting,
+        resting_since; /* The state when it last moved, and the time since the start. */
     Solution solution;
 };
 
-/* So that sqrt(x) or x^1.5 survives the decay of x. */
-static void clamp(const Solver *self, const double *state, double *clamped) {
-    for (size_t i = 0; i < self->system->states; i++) {
-        clamped[i] = state[i] < 0 && state[i] > -NEARLY_ZERO * self->atol[i] ? 0 : state[i];
-    }
-}
-
-static bool evaluate(Solver *self, double elapsed, const double *state, double *rates) {
-    System *system = self->system;
-    const double time = fmin(self->start + elapsed, self->stop);
-    size_t finite = system_rates(system, time, state, rates);
-    if (finite < system->states) {
-        clamp(self, state, self->clamped);
-        finite = system_rates(system, time, self->clamped, rates);
-    }
-    if (finite < system->states) {
-        self->solution.culprit = system->rate + finite;
-    }
-    return finite == system->states;
-}
-
-static int find_rates(double elapsed, N_Vector state_vector, N_Vector rate_vector, void *solver) {
-    Solver *self = solver;
-    const double *state = N_VGetArrayPointer(state_vector);
-    double *rates = N_VGetArrayPointer(rate_vector);
-    if (!evaluate(self, elapsed, state, rates)) {
-        return 1; /* CVODE tries a shorter step. */
-    }
-    /* Another state has switched this one on, and a finer tolerance could not be met. */
-    for (size_t i = 0; i < self->system->states; i++) {
-        if (state[i] == 0) {
-            self->atol[i] = fmax(self->atol[i], TIME_RESOLUTION * elapsed * fabs(rates[i]));
-        }
-    }
-    return 0;
-}
-
-static int find_weights(N_Vector state_vector, N_Vector weight_vector, void *solver) {
-    const Solver *self = solver;
-    const double *state = N_VGetArrayPointer(state_vector);
-    double *weights = N_VGetArrayPointer(weight_vector);
-    for (size_t i = 0; i < self->system->states; i++) {
-        weights[i] = 1 / (self->rtol * fabs(state[i]) + self->atol[i]);
-    }
-    return 0;
-}
-
-/* Each slope is the smaller of its forward and backward differences. One taken across a switch such
- * as x > 0 would be huge, and CVODE would then take any guess at all for converged. */
-static int find_slopes(double elapsed, N_Vector state_vector, N_Vector rate_vector,
-                       SUNMatrix matrix, void *solver, N_Vector weight_vector,
-                       N_Vector moved_vector, N_Vector spare) {
-    Solver *self = solver;
-    const size_t states = self->system->states;
-    double step = 0;
-    CVodeGetCurrentStep(self->cvode, &step);
-    CVodeGetErrWeights(self->cvode, weight_vector);
-    N_VScale(1, state_vector, moved_vector);
-    /* In tolerances: the least nudge whose effect stands out from the rates' rounding error. */
-    const double least =
-        fmax(1e3 * DBL_EPSILON * step * N_VWrmsNorm(rate_vector, weight_vector), 1e-3);
-    const double *rates = N_VGetArrayPointer(rate_vector);
-    double *moved = N_VGetArrayPointer(moved_vector);
-    double *changed = N_VGetArrayPointer(spare);
-    for (size_t j = 0; j < states; j++) {
-        double *slopes = SUNDenseMatrix_Column(matrix, (sunindextype)j);
-        const double value = moved[j];
-        const double nudge =
-            fmax(sqrt(DBL_EPSILON) * fabs(value), least / N_VGetArrayPointer(weight_vector)[j]);
-        bool first = true;
-        for (int side = -1; side <= 1; side += 2) {
-            moved[j] = value + side * nudge;
-            if (!evaluate(self, elapsed, moved, changed)) {
-                continue;
-            }
-            for (size_t i = 0; i < states; i++) {
-                const double slope = (changed[i] - rates[i]) / (moved[j] - value);
-                slopes[i] = first || fabs(slope) < fabs(slopes[i]) ? slope : slopes[i];
-            }
-            first = false;
-        }
-        moved[j] = value;
-    }
-    return 0;
-}
-
-static bool set_up(Solver *self) {
-    const sunindextype size = (sunindextype)self->system->states;
-#if SUNDIALS_VERSION_MAJOR >= 7
-    if (SUNContext_Create(SUN_COMM_NULL, &self->context) != 0) {
-        return false;
-    }
-    SUNContext_ClearErrHandlers(self->context);
-#else
-    if (SUNContext_Create(NULL, &self->context) != 0) {
-        return false;
-    }
-#endif
-    self->state = N_VNew_Serial(size, self->context);
-    self->matrix = SUNDenseMatrix(size, size, self->context);
-    self->cvode = CVodeCreate(CV_BDF, self->context);
-    if (!self->state || !self->matrix || !self->cvode) {
-        return false;
-    }
-#if SUNDIALS_VERSION_MAJOR < 7
-    CVodeSetErrFile(self->cvode, NULL);
-#endif
-    N_VConst(0, self->state);
-    self->linear = SUNLinSol_Dense(self->state, self->matrix, self->context);
-    return CVodeInit(self->cvode, find_rates, 0, self->state) == CV_SUCCESS &&
-           CVodeSetUserData(self->cvode, self) == CV_SUCCESS &&
-           CVodeWFtolerances(self->cvode, find_weights) == CV_SUCCESS &&
-           CVodeSetLinearSolver(self->cvode, self->linear, self->matrix) == CV_SUCCESS &&
-           CVodeSetJacFn(self->cvode, find_slopes) == CV_SUCCESS &&
-           CVodeSetMaxHnilWarns(self->cvode, -1) == CV_SUCCESS &&
-           CVodeSetMaxErrTestFails(self->cvode, MOST_RETRIES) == CV_SUCCESS &&
-           CVodeSetMaxConvFails(self->cvode, MOST_RETRIES) == CV_SUCCESS;
-}
-
 Solver *solver_new(System *system, Switches *switches) {
     const boed_host *host = system->formulas.setup->host;
+    const size_t states = system->states;
     Solver *self = g_new(Solver, 1);
     *self = (Solver){.system = system,
                      .switches = switches,
+                     .segment = {.system = system,
+                                 .atol = g_new(double, states),
+                                 .clamped = g_new(double, states)},
                      .max_step = host->number(host, "max_step"),
                      .max_steps = host->number(host, "max_steps"),
-                     .atol = g_new(double, system->states),
-                     .clamped = g_new(double, system->states),
-                     .solution.peaks = g_new(double, system->states)};
-    if (!set_up(self)) {
+                     .read = g_new(double, states),
+                     .resting = g_new(double, states),
+                     .solution = {.state = g_new(double, states), .peaks = g_new(double, states)}};
+    explicit_init(&self->explicit, &self->segment);
+    self->implicit = implicit_new(&self->segment);
+    if (!self->implicit) {
         solver_free(self);
         return NULL;
     }
-    self->solution.state = N_VGetArrayPointer(self->state);
     return self;
 }
 
 void solver_free(Solver *self) {
-    if (!self) {
-        return;
+    if (self) {
+        explicit_clear(&self->explicit);
+        implicit_free(self->implicit);
+        g_free(self->segment.atol);
+        g_free(self->segment.clamped);
+        g_free(self->read);
+        g_free(self->resting);
+        g_free(self->solution.state);
+        g_free(self->solution.peaks);
+        g_free(self);
     }
-    CVodeFree(&self->cvode);
-    SUNLinSolFree(self->linear);
-    SUNMatDestroy(self->matrix);
-    N_VDestroy(self->state);
-    if (self->context) {
-        SUNContext_Free(&self->context);
-    }
-    g_free(self->atol);
-    g_free(self->clamped);
-    g_free(self->solution.peaks);
-    g_free(self);
 }
 
 static Ending count_step(Solver *self) {
     const boed_host *host = self->system->formulas.setup->host;
     Solution *solution = &self->solution;
     for (size_t i = 0; i < self->system->states; i++) {
-        solution->peaks[i] = fmax(solution->peaks[i], fabs(solution->state[i]));
+        solution->peaks[i] = MAX(solution->peaks[i], fabs(solution->state[i]));
     }
     if ((double)++self->steps > self->max_steps) {
         return TOO_MANY_STEPS;
@@ -195,67 +79,147 @@ static Ending count_step(Solver *self) {
     return host->cancelled(host) ? STOPPED : SOLVED;
 }
 
-static Ending integrate(Solver *self) {
-    const double length = self->stop - self->start;
-    CVodeReInit(self->cvode, 0, self->state);
-    CVodeSetStopTime(self->cvode, length);
-    Ending ending = SOLVED;
-    int flag = CV_SUCCESS;
-    int idle_steps = 0;
-    for (double elapsed = 0; ending == SOLVED && flag != CV_TSTOP_RETURN;) {
-        const double before = elapsed;
-        flag = CVode(self->cvode, length, self->state, &elapsed, CV_ONE_STEP);
-        self->solution.time = self->start + elapsed;
-        if (elapsed - before > 4 * DBL_EPSILON * elapsed) {
-            self->solution.culprit = 0;
-        } else {
-            idle_steps++;
-        }
-        if (flag < 0 || idle_steps > MOST_IDLE_STEPS) {
-            return self->solution.culprit ? NOT_FINITE : STUCK;
-        }
-        ending = count_step(self);
-    }
-    return ending;
+static double next_time(const Solver *self) {
+    return self->next < self->problem->count ? self->problem->times[self->next] : NAN;
 }
 
-static Ending advance(Solver *self, double until) {
+static void hand_over(Solver *self, const double *state) {
+    segment_clamp(&self->segment, state, self->read);
+    self->problem->take(self->problem->context, self->next, self->read, self->solution.peaks);
+}
+
+static void read_present_state(Solver *self, double up_to) {
+    for (; next_time(self) <= up_to; self->next++) {
+        hand_over(self, self->solution.state);
+    }
+}
+
+static void read_last_step(Solver *self) {
+    for (; next_time(self) < self->solution.time; self->next++) {
+        const double elapsed = next_time(self) - self->segment.start;
+        if (self->stiff ? implicit_read(self->implicit, elapsed, self->read)
+                        : explicit_read(&self->explicit, elapsed, self->read)) {
+            hand_over(self, self->read);
+        }
+    }
+}
+
+static bool is_steady(Solver *self, double elapsed) {
+    const double *state = self->solution.state;
+    bool moved = self->resting_since == 0;
+    for (size_t i = 0; !moved && i < self->system->states; i++) {
+        const double tolerance = self->segment.rtol * fabs(state[i]) + self->segment.atol[i];
+        moved = !(fabs(state[i] - self->resting[i]) <= STEADY_TOLERANCES * tolerance);
+    }
+    if (moved) {
+        memcpy(self->resting, state, self->system->states * sizeof(double));
+        self->resting_since = elapsed;
+    }
+    return elapsed > STEADY_FACTOR * self->resting_since;
+}
+
+/* With no horizon, rates that could hide a pulse are looked at in step with the time so far. */
+static double longest_step(const Solver *self) {
+    const double time = self->solution.time;
+    const double span = self->problem->horizon < ENDLESS      ? self->problem->horizon
+                        : self->system->is_plain || time == 0 ? INFINITY
+                                                              : time;
+    return fmin(self->max_step,
+                span / (self->stiff ? FEWEST_IMPLICIT_STEPS : FEWEST_EXPLICIT_STEPS));
+}
+
+static void start_implicit(Solver *self, double elapsed) {
+    self->stiff = true;
+    implicit_start(self->implicit, elapsed, self->solution.state);
+}
+
+static bool take_step(Solver *self) {
     Solution *solution = &self->solution;
-    self->start = solution->time;
-    solution->culprit = system_apply_events(self->system, self->start, solution->state);
+    const Segment *segment = &self->segment;
+    if (!self->stiff && !explicit_step(&self->explicit, longest_step(self))) {
+        start_implicit(self, self->explicit.elapsed);
+    }
+    double elapsed = self->explicit.elapsed;
+    bool moved = true;
+    if (self->stiff) {
+        moved = implicit_step(self->implicit, longest_step(self), &elapsed, solution->state);
+    } else {
+        memcpy(solution->state, self->explicit.state, self->system->states * sizeof(double));
+    }
+    solution->time =
+        elapsed >= segment->stop - segment->start ? segment->stop : segment->start + elapsed;
+    return moved;
+}
+
+static Ending integrate(Solver *self) {
+    Solution *solution = &self->solution;
+    const double start = self->segment.start;
+    const bool may_settle =
+        self->segment.stop >= ENDLESS && self->problem->times[self->problem->count - 1] >= ENDLESS;
+    if (self->stiff || !explicit_start(&self->explicit, solution->state)) {
+        start_implicit(self, 0);
+    }
+    self->resting_since = 0;
+    Ending ending = SOLVED;
+    while (ending == SOLVED && solution->time < self->segment.stop &&
+           self->next < self->problem->count) {
+        if (!take_step(self)) {
+            solution->culprit = self->segment.culprit;
+            return solution->culprit ? NOT_FINITE : STUCK;
+        }
+        ending = count_step(self);
+        read_last_step(self);
+        if (may_settle && is_steady(self, solution->time - start) && next_time(self) >= ENDLESS) {
+            read_present_state(self, INFINITY);
+        }
+    }
+    return solution->time >= ENDLESS && self->next < self->problem->count ? STUCK : ending;
+}
+
+static Ending advance(Solver *self) {
+    Solution *solution = &self->solution;
+    const double start = solution->time;
+    const double horizon = self->problem->horizon;
+    solution->culprit = events_apply(self->system, start, solution->state);
     if (solution->culprit) {
         return NOT_FINITE;
     }
     const Switch end =
-        switches_find(self->switches, self->start, system_next_event(self->system, self->start));
-    self->stop = end.last;
+        switches_find(self->switches, start, fmin(events_next(self->system, start), horizon),
+                      horizon < ENDLESS ? horizon : NAN);
+    self->segment.start = start;
+    self->segment.stop = end.last;
     /* Two forms of one switch can differ in their last digit. */
     const bool is_instant =
-        self->stop - self->start <= DBL_EPSILON * (4 * self->stop + 1e-9 * until);
+        end.last - start <= DBL_EPSILON * (4 * end.last + (horizon < ENDLESS ? 1e-9 * horizon : 0));
     Ending ending = count_step(self);
     if (ending == SOLVED && !is_instant) {
         ending = integrate(self);
     }
-    solution->time = ending == SOLVED ? end.next : solution->time;
+    if (ending == SOLVED) {
+        solution->time = end.next;
+        read_present_state(self, end.next * (1 + SAME_TIME));
+    }
     return ending;
 }
 
-const Solution *solver_solve(Solver *self, const double *initial, double rtol, const double *atol) {
+const Solution *solver_solve(Solver *self, const Problem *problem) {
     Solution *solution = &self->solution;
-    const double until = self->system->formulas.values[self->system->until];
     for (size_t i = 0; i < self->system->states; i++) {
-        solution->state[i] = initial[i];
-        solution->peaks[i] = fabs(initial[i]);
-        self->atol[i] = atol[i];
+        solution->state[i] = problem->initial[i];
+        solution->peaks[i] = fabs(problem->initial[i]);
+        self->segment.atol[i] = problem->atol[i];
     }
-    self->rtol = rtol;
-    self->steps = 0;
-    CVodeSetMaxStep(self->cvode, fmin(self->max_step, until / FEWEST_STEPS));
+    self->problem = problem;
+    self->segment.rtol = problem->rtol;
+    self->segment.culprit = self->steps = self->next = 0;
+    self->stiff = false;
+    self->explicit.trouble = 0;
     solution->time = 0;
     solution->ending = SOLVED;
-    while (solution->ending == SOLVED && solution->time < until) {
-        solution->ending = advance(self, until);
+    read_present_state(self, 0);
+    while (solution->ending == SOLVED && self->next < problem->count) {
+        solution->ending = advance(self);
     }
-    clamp(self, solution->state, solution->state);
     return solution;
 }

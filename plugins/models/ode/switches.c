@@ -2,8 +2,10 @@
 
 #include <math.h>
 
-/* A switch that flips and flips back within 1/LOOKS of the run can be missed. */
-enum { LOOKS = 256, MOST_HALVINGS = 100 };
+/* A switch that flips and flips back within 1/LOOKS of the horizon can be missed. */
+enum { LOOKS = 512, MOST_HALVINGS = 100 };
+/* With no horizon, it looks between these times. */
+static const double EARLIEST = 1e-6, LATEST = 1e15;
 
 /* The text has already compiled, so its brackets match. */
 typedef struct {
@@ -165,13 +167,14 @@ static Switch narrow(Switches *self, Switch around) {
     return around;
 }
 
-Switch switches_find(Switches *self, double start, double end) {
-    const double stride = self->system->formulas.values[self->system->until] / LOOKS;
+Switch switches_find(Switches *self, double start, double end, double horizon) {
     system_set_time(self->system, start);
     for (size_t i = 0; i < self->expressions->len; i++) {
         self->before[i] = position(self, i);
     }
-    for (Switch look = {start, start}; self->expressions->len > 0 && look.next < end;) {
+    const double last = isnan(horizon) ? fmin(end, LATEST) : end;
+    for (Switch look = {start, start}; self->expressions->len > 0 && look.next < last;) {
+        const double stride = (isnan(horizon) ? fmax(look.next, EARLIEST) : horizon) / LOOKS;
         look = (Switch){look.next, fmin(nextafter(look.next + stride, end), end)};
         if (has_switched(self, look.next)) {
             return narrow(self, look);

@@ -23,5 +23,6 @@ typedef struct {
     double last, next;
 } Switch;
 
-/* The first switch after `start`; or `end`, twice, if there is none before it. */
-Switch switches_find(Switches *self, double start, double end);
+/* The first switch after `start`; or `end`, twice, if there is none before it. It looks at even
+ * intervals up to a `horizon`, or if that is NaN, at growing ones. */
+Switch switches_find(Switches *self, double start, double end, double horizon);

@@ -2,10 +2,6 @@
 
 #include <math.h>
 
-static const Event *event_at(const System *self, size_t index) {
-    return &g_array_index(self->equations.events, Event, index);
-}
-
 unsigned system_dependence(const System *self, const boed_expression *expression) {
     unsigned found = 0;
     for (size_t i = self->state; i < self->formulas.named; i++) {
@@ -16,28 +12,64 @@ unsigned system_dependence(const System *self, const boed_expression *expression
     return found;
 }
 
-static void trace_dependence(System *self) {
-    const Formulas *formulas = &self->formulas;
-    for (size_t i = self->state; i < formulas->count; i++) {
-        self->depends[i] = formulas->lines[i] ? system_dependence(self, formulas->lines[i])
-                           : i < self->state + self->states ? ON_STATE
-                                                            : ON_TIME;
-    }
-    for (size_t i = self->initial; i-- > self->state;) {
-        self->drives[i] |= i >= self->rate;
-        for (size_t j = 0; self->drives[i] && formulas->lines[i] && j < formulas->named; j++) {
-            self->drives[j] |= formulas->language->uses(formulas->lines[i], j);
+/* Adds to `needed` all that those in it read. Returns the lines among them, in order. */
+static GArray *close_over(const Formulas *formulas, bool *needed) {
+    GArray *lines = g_array_new(FALSE, FALSE, sizeof(size_t));
+    for (size_t i = formulas->count; i-- > formulas->first_definition;) {
+        for (size_t j = 0; needed[i] && formulas->lines[i] && j < formulas->named; j++) {
+            needed[j] |= formulas->language->uses(formulas->lines[i], j);
+        }
+        if (needed[i] && formulas->lines[i]) {
+            g_array_prepend_val(lines, i);
         }
     }
-    for (size_t i = self->state; i < self->initial; i++) {
-        if (self->drives[i] && formulas->lines[i] && self->depends[i]) {
+    return lines;
+}
+
+const char *system_text(const System *self, size_t index) {
+    return g_array_index(self->equations.definitions, Definition, index - self->state).text;
+}
+
+static bool is_arithmetic(const char *text) {
+    return !g_regex_match_simple("[<>=?]|\\w\\s*[(\\[]|(\\^|\\*\\*)\\s*[-(]", text, 0, 0);
+}
+
+static void find_moving_lines(System *self) {
+    g_autoptr(GArray) lines = close_over(&self->formulas, self->drives);
+    self->moving = g_array_new(FALSE, FALSE, sizeof(size_t));
+    self->timed = g_array_new(FALSE, FALSE, sizeof(size_t));
+    self->is_plain = true;
+    for (size_t k = 0; k < lines->len; k++) {
+        const size_t i = g_array_index(lines, size_t, k);
+        if (self->depends[i]) {
             g_array_append_val(self->moving, i);
+            self->is_plain &= self->depends[i] == ON_STATE && is_arithmetic(system_text(self, i));
         }
-        if (self->drives[i] && formulas->lines[i] && self->depends[i] == ON_TIME &&
-            i < self->rate) {
+        if (self->depends[i] == ON_TIME && i < self->rate) {
             g_array_append_val(self->timed, i);
         }
     }
+}
+
+static void trace_dependence(System *self) {
+    const Formulas *formulas = &self->formulas;
+    g_autofree bool *read = g_new0(bool, formulas->count);
+    for (size_t i = self->state; i < formulas->count; i++) {
+        self->depends[i] = formulas->lines[i] ? system_dependence(self, formulas->lines[i])
+                           : i < self->state + self->states ? ON_STATE
+                           : i == self->until               ? 0
+                                                            : ON_TIME;
+        self->drives[i] = i >= self->rate && i < self->initial;
+        self->shapes[i] = i >= self->rate && i != self->until;
+    }
+    for (size_t i = 0; i < formulas->setup->outputs; i++) {
+        read[formulas->outputs[i]] = true;
+    }
+    self->times[self->until] = true;
+    self->timing = close_over(formulas, self->times);
+    self->reading = close_over(formulas, read);
+    g_array_unref(close_over(formulas, self->shapes));
+    find_moving_lines(self);
 }
 
 static boed_status require_fixed(const System *self, size_t index, unsigned forbidden,
@@ -67,16 +99,19 @@ static boed_status check_dependence(const System *self) {
     for (size_t i = 0; i < self->states && status == BOED_OK; i++) {
         status = require_fixed(self, self->initial + i, ON_STATE, "an initial value");
     }
-    for (size_t i = 0; i < self->equations.events->len && status == BOED_OK; i++) {
-        status = require_fixed(self, self->state + event_at(self, i)->when, ON_TIME | ON_STATE,
-                               "the time in brackets");
+    for (size_t i = 0; i < self->equations.events->len; i++) {
+        const Event *event = &g_array_index(self->equations.events, Event, i);
+        for (size_t k = event->when;
+             k <= MAX(event->when, MAX(event->period, event->last)) && status == BOED_OK; k++) {
+            status =
+                require_fixed(self, self->state + k, ON_TIME | ON_STATE, "the time in brackets");
+        }
     }
     return status == BOED_OK ? check_borrowed_time(self) : status;
 }
 
 boed_status system_init(System *self, const boed_setup *setup) {
-    *self = (System){.moving = g_array_new(FALSE, FALSE, sizeof(size_t)),
-                     .timed = g_array_new(FALSE, FALSE, sizeof(size_t))};
+    *self = (System){0};
     const Equations *equations = &self->equations;
     boed_status status = equations_read(&self->equations, setup);
     if (status == BOED_OK) {
@@ -95,6 +130,9 @@ boed_status system_init(System *self, const boed_setup *setup) {
                                        : &self->unread_clock;
     self->depends = g_new0(unsigned, self->formulas.count);
     self->drives = g_new0(bool, self->formulas.count);
+    self->shapes = g_new0(bool, self->formulas.count);
+    self->times = g_new0(bool, self->formulas.count);
+    self->formulas.values[self->until] = INFINITY; /* Unless it has a line. */
     trace_dependence(self);
     return check_dependence(self);
 }
@@ -102,37 +140,41 @@ boed_status system_init(System *self, const boed_setup *setup) {
 void system_clear(System *self) {
     formulas_clear(&self->formulas);
     equations_clear(&self->equations);
-    g_array_unref(self->moving);
-    g_array_unref(self->timed);
+    g_clear_pointer(&self->moving, g_array_unref);
+    g_clear_pointer(&self->timed, g_array_unref);
+    g_clear_pointer(&self->timing, g_array_unref);
+    g_clear_pointer(&self->reading, g_array_unref);
+    g_free(self->shapes);
+    g_free(self->times);
     g_free(self->depends);
     g_free(self->drives);
 }
 
-static bool check_value(const System *self, size_t index, bool is_time, const boed_batch *batch,
-                        size_t row) {
-    const double value = self->formulas.values[index];
-    if (!isfinite(value)) {
-        formulas_blame(&self->formulas, index, batch, row);
-    } else if (is_time && value < 0) {
-        boed_run_failed(batch, row, "%s is at time %g, before the start",
-                        self->formulas.names[index], value);
-    }
-    return isfinite(value) && !(is_time && value < 0);
-}
-
-bool system_load(System *self, const boed_batch *batch, size_t row) {
+size_t system_load(System *self, const boed_batch *batch, size_t row) {
     formulas_load(&self->formulas, batch, row);
     *self->clock = 0;
     memset(self->formulas.values + self->state, 0, self->states * sizeof(double));
     formulas_evaluate(&self->formulas);
-    bool valid = check_value(self, self->until, true, batch, row);
-    for (size_t i = 0; valid && i < self->states; i++) {
-        valid = check_value(self, self->initial + i, false, batch, row);
+    for (size_t i = self->initial; i < self->until; i++) {
+        if (!isfinite(self->formulas.values[i])) {
+            return i;
+        }
     }
-    for (size_t i = 0; valid && i < self->equations.events->len; i++) {
-        valid = check_value(self, self->state + event_at(self, i)->when, true, batch, row);
+    return 0;
+}
+
+static void load_design(System *self, const boed_batch *batch) {
+    const boed_setup *setup = self->formulas.setup;
+    for (size_t i = 0; i < setup->designs; i++) {
+        self->formulas.values[setup->parameters + i] = batch->design[i];
     }
-    return valid;
+}
+
+static void load_state(System *self, double time, const double *state) {
+    *self->clock = time;
+    for (size_t i = 0; i < self->states; i++) {
+        self->formulas.values[self->state + i] = state[i];
+    }
 }
 
 static void evaluate_some(Formulas *formulas, const GArray *indices) {
@@ -142,20 +184,30 @@ static void evaluate_some(Formulas *formulas, const GArray *indices) {
     }
 }
 
+double system_until(System *self, const boed_batch *batch) {
+    load_design(self, batch);
+    evaluate_some(&self->formulas, self->timing);
+    return self->formulas.values[self->until];
+}
+
+void system_read(System *self, const boed_batch *batch, double time, const double *state) {
+    load_design(self, batch);
+    load_state(self, time, state);
+    evaluate_some(&self->formulas, self->reading);
+}
+
 void system_set_time(System *self, double time) {
     *self->clock = time;
     evaluate_some(&self->formulas, self->timed);
 }
 
 void system_set_state(System *self, double time, const double *state) {
-    *self->clock = time;
-    memcpy(self->formulas.values + self->state, state, self->states * sizeof(double));
+    load_state(self, time, state);
     formulas_evaluate(&self->formulas);
 }
 
 size_t system_rates(System *self, double time, const double *state, double *rates) {
-    *self->clock = time;
-    memcpy(self->formulas.values + self->state, state, self->states * sizeof(double));
+    load_state(self, time, state);
     evaluate_some(&self->formulas, self->moving);
     size_t finite = 0;
     while (finite < self->states &&
@@ -163,29 +215,4 @@ size_t system_rates(System *self, double time, const double *state, double *rate
         finite++;
     }
     return finite;
-}
-
-double system_next_event(const System *self, double time) {
-    const double *values = self->formulas.values;
-    double next = values[self->until];
-    for (size_t i = 0; i < self->equations.events->len; i++) {
-        const double when = values[self->state + event_at(self, i)->when];
-        next = when > time ? fmin(next, when) : next;
-    }
-    return next;
-}
-
-size_t system_apply_events(System *self, double time, double *state) {
-    const double *values = self->formulas.values + self->state;
-    for (size_t i = 0; i < self->equations.events->len; i++) {
-        const Event *event = event_at(self, i);
-        if (values[event->when] == time) {
-            system_set_state(self, time, state);
-            if (!isfinite(values[event->value])) {
-                return self->state + event->value;
-            }
-            state[event->state] = values[event->value];
-        }
-    }
-    return 0;
 }

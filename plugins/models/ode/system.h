@@ -15,20 +15,30 @@ typedef struct {
     double *clock;
     double unread_clock;
     unsigned *depends; /* For each index. */
-    bool *drives;      /* For each index: whether the rates need it. */
-    GArray *moving;    /* Of size_t: the indices to evaluate for the rates at each time. */
-    GArray *timed;     /* Those among them that are plain lines, and depend on time alone. */
+    /* For each index: whether the rates need it; the solution does, through rates, initial values
+     * or events; and `until` does. */
+    bool *drives, *shapes, *times;
+    /* Of size_t: the lines to evaluate for the rates at each time; those among them that are plain
+     * lines, and depend on time alone; the lines for `until`; and those for the outputs. */
+    GArray *moving, *timed, *timing, *reading;
+    /* The rates are arithmetic on the states. They can then hide no pulse from a long step. */
+    bool is_plain;
 } System;
 
 /* Call system_clear afterwards, even if this fails. */
 boed_status system_init(System *self, const boed_setup *setup);
 void system_clear(System *self);
 
+/* The text of the line at an index. */
+const char *system_text(const System *self, size_t index);
 /* What `expression`, compiled with the formulas' names, depends on. */
 unsigned system_dependence(const System *self, const boed_expression *expression);
 
-/* Takes one run's inputs. False, with the run failed, if it has no start or no end. */
-bool system_load(System *self, const boed_batch *batch, size_t row);
+/* Takes one run's inputs. Returns the index of an initial value that is not finite, or 0. */
+size_t system_load(System *self, const boed_batch *batch, size_t row);
+/* Both take the design of a batch that shares the loaded run's solution. */
+double system_until(System *self, const boed_batch *batch);
+void system_read(System *self, const boed_batch *batch, double time, const double *state);
 
 /* Updates the lines that depend on time alone. */
 void system_set_time(System *self, double time);
@@ -36,9 +46,3 @@ void system_set_time(System *self, double time);
 void system_set_state(System *self, double time, const double *state);
 /* Returns the first state whose rate is not finite, or `states`. */
 size_t system_rates(System *self, double time, const double *state, double *rates);
-
-/* The time of the first event after `time`, or `until`. */
-double system_next_event(const System *self, double time);
-/* Applies the events at exactly `time`, in the order written. Returns the index of a value that is
- * not finite, or 0. */
-size_t system_apply_events(System *self, double time, double *state);

@@ -1,0 +1,158 @@
+#include "readings.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* One block: the readings, and then their numbers. */
+Reading *readings_new(const System *system, size_t count) {
+    const size_t width = system->states + system->formulas.setup->outputs;
+    Reading *readings = g_malloc0(count * (sizeof(Reading) + width * sizeof(double)));
+    for (size_t i = 0; i < count; i++) {
+        readings[i].state = (double *)(readings + count) + i * width;
+        readings[i].outputs = readings[i].state + system->states;
+    }
+    return readings;
+}
+
+void readings_free(Reading *readings) {
+    g_free(readings);
+}
+
+static size_t largest_state(const System *system, const Solution *solution) {
+    size_t largest = 0;
+    for (size_t i = 1; i < system->states; i++) {
+        largest = fabs(solution->state[i]) > fabs(solution->state[largest]) ? i : largest;
+    }
+    return largest;
+}
+
+static void explain(const System *system, const Solution *failure, const Reading *reading,
+                    size_t row) {
+    const boed_batch *batch = reading->batch;
+    const char **names = system->formulas.names;
+    const size_t largest = largest_state(system, failure);
+    if (reading->time >= ENDLESS) {
+        boed_run_failed(batch, row,
+                        "the equations reach no steady state. The solver got to time %g, where the "
+                        "largest state is %s = %g",
+                        failure->time, names[system->state + largest], failure->state[largest]);
+    } else if (failure->ending == NOT_FINITE) {
+        boed_run_failed(batch, row, "at time %g, %s has no finite value, as with sqrt(-1) or 1/0",
+                        failure->time, names[failure->culprit]);
+    } else if (failure->ending == TOO_MANY_STEPS) {
+        boed_run_failed(batch, row,
+                        "the solver had reached only time %g after max_steps. Raise max_steps, or "
+                        "smooth any rate that switches back and forth with a state",
+                        failure->time);
+    } else {
+        boed_run_failed(batch, row,
+                        "the solver cannot get past time %g, where the largest state is %s = %g. "
+                        "The solution may blow up there",
+                        failure->time, names[system->state + largest], failure->state[largest]);
+    }
+}
+
+static void store(System *system, const Reading *reading, size_t row) {
+    const size_t outputs = system->formulas.setup->outputs;
+    bool finite = true;
+    for (size_t i = 0; i < outputs; i++) {
+        reading->batch->outputs[row * outputs + i] = reading->outputs[i];
+        finite &= isfinite(reading->outputs[i]) != 0;
+    }
+    if (!finite) {
+        system_read(system, reading->batch, reading->time, reading->state);
+        formulas_store(&system->formulas, reading->batch, row);
+    }
+}
+
+/* Rates that could hide a pulse need steps that are short beside the time. So that near times still
+ * share a solution, it is rounded up to a power of two. */
+static double horizon_for(const System *system, double time) {
+    if (system->is_plain || time >= ENDLESS) {
+        return ENDLESS;
+    }
+    int exponent = 0;
+    return frexp(time, &exponent) == 0.5 ? time : ldexp(1, exponent);
+}
+
+/* A shared solution may fail in the very step that would pass a reading, as where a rate has no
+ * value beyond it. One that stops at the reading's time does not. */
+static boed_status solve_alone(Accuracy *accuracy, Reading *reading, size_t row) {
+    const Solution *last = accuracy_solve(accuracy, reading, 1, fmin(reading->time, ENDLESS));
+    if (!reading->solved && last->ending != STOPPED) {
+        explain(accuracy->system, last, reading, row);
+    }
+    return last->ending == STOPPED ? BOED_CANCELLED : BOED_OK;
+}
+
+static boed_status solve_together(Accuracy *accuracy, Reading *readings, size_t count, size_t row) {
+    const Solution *last =
+        accuracy_solve(accuracy, readings, count, horizon_for(accuracy->system, readings->time));
+    if (last->ending == STOPPED) {
+        return BOED_CANCELLED;
+    }
+    /* Backwards, as solving one alone overwrites the shared solution. */
+    const double reached = last->time * (1 + 1e-6);
+    boed_status status = BOED_OK;
+    for (size_t i = count; i-- > 0 && status == BOED_OK;) {
+        Reading *reading = &readings[i];
+        if (!reading->solved && reading->time > reached) {
+            explain(accuracy->system, last, reading, row);
+        } else if (!reading->solved) {
+            status = solve_alone(accuracy, reading, row);
+        }
+        if (reading->solved) {
+            store(accuracy->system, reading, row);
+        }
+    }
+    return status;
+}
+
+static int by_time(const void *left, const void *right) {
+    const double a = ((const Reading *)left)->time;
+    const double b = ((const Reading *)right)->time;
+    return (a > b) - (a < b);
+}
+
+/* Returns how many of the batches have a time that can be read. They are in its order. */
+static size_t find_times(System *system, const boed_batch *const *batches, size_t count, size_t row,
+                         Reading *readings, boed_status *status) {
+    const size_t bad_start = system_load(system, batches[0], row);
+    size_t valid = 0;
+    bool rising = true;
+    for (size_t i = 0; i < count && *status == BOED_OK; i++) {
+        const double time = system_until(system, batches[i]);
+        if (isnan(time) || bad_start) {
+            formulas_blame(&system->formulas, isnan(time) ? system->until : bad_start, batches[i],
+                           row);
+        } else if (time < 0) {
+            boed_run_failed(batches[i], row, "until is at time %g, before the start", time);
+        } else if (events_check(system, time, batches[i], row, status)) {
+            rising &= valid == 0 || readings[valid - 1].time <= time;
+            readings[valid].batch = batches[i];
+            readings[valid++].time = time;
+        }
+    }
+    if (!rising) {
+        qsort(readings, valid, sizeof(Reading), by_time);
+    }
+    return valid;
+}
+
+boed_status readings_make(Accuracy *accuracy, const boed_batch *const *batches, size_t count,
+                          size_t row, Reading *readings) {
+    const System *system = accuracy->system;
+    boed_status status = BOED_OK;
+    const size_t valid = find_times(accuracy->system, batches, count, row, readings, &status);
+    accuracy_load(accuracy);
+    for (size_t first = 0, end = 0; first < valid && status == BOED_OK; first = end) {
+        const double horizon = horizon_for(system, readings[first].time);
+        const bool steady = readings[first].time >= ENDLESS;
+        while (end < valid && (steady || (readings[end].time < ENDLESS &&
+                                          horizon_for(system, readings[end].time) == horizon))) {
+            end++;
+        }
+        status = solve_together(accuracy, readings + first, end - first, row);
+    }
+    return status;
+}
