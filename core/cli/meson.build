@@ -1,5 +1,6 @@
 cli_sources = files(
   'arguments.c',
+  'designs.c',
   'main.c',
   'saved_run.c',
   'scaffold.c',

@@ -57,7 +57,7 @@ bool declaration_expand(const Entry *entry, size_t limit, GPtrArray *names, GErr
     return true;
 }
 
-static bool claim(const char *name, const char *place, GHashTable *taken, GError **error) {
+bool declaration_claim(const char *name, const char *place, GHashTable *taken, GError **error) {
     if (g_str_equal(name, "pi") || g_str_equal(name, "step")) {
         return refuse(error, place, "'%s' already has a meaning; choose another name", name);
     }
@@ -163,7 +163,7 @@ static bool read_line(Declarations *self, const Entry *entry, const Grammar *gra
         line->stem = g_strndup(entry->key, name_scan(entry->key));
     }
     for (size_t i = line->first; i < self->names->len; i++) {
-        if (!claim(self->names->pdata[i], entry->place, taken, error)) {
+        if (!declaration_claim(self->names->pdata[i], entry->place, taken, error)) {
             return false;
         }
     }

@@ -43,6 +43,8 @@ Declarations *declarations_read(const Document *document, const Grammar *grammar
 void declarations_free(Declarations *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Declarations, declarations_free)
 
+/* Adds a name to `taken`, unless it is there already or is one of boed's own. */
+bool declaration_claim(const char *name, const char *place, GHashTable *taken, GError **error);
 /* Adds the name that a key declares to `names`, or for u[8] all eight. */
 bool declaration_expand(const Entry *entry, size_t limit, GPtrArray *names, GError **error);
 

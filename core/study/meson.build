@@ -1,4 +1,5 @@
 study_sources = files(
+  'at_clause.c',
   'candidates.c',
   'columns.c',
   'comment.c',

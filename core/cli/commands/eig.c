@@ -1,4 +1,5 @@
 #include "cli/commands/commands.h"
+#include "cli/designs.h"
 #include "cli/print/console.h"
 #include "cli/print/gain_plot.h"
 #include "cli/print/joint_sample.h"
@@ -8,97 +9,6 @@
 #include "report/rounding.h"
 
 #include <math.h>
-
-enum { MOST_GRID_POINTS = 100000 };
-
-/* The length up to the first comma that is outside brackets. */
-static size_t assignment_length(const char *text) {
-    size_t length = 0;
-    for (int depth = 0; text[length] && (depth > 0 || text[length] != ','); length++) {
-        depth += (text[length] == '(') - (text[length] == ')');
-    }
-    return length;
-}
-
-static bool assign(const Space *space, char *assignment, double *design, GError **error) {
-    char *equals = strchr(assignment, '=');
-    if (!equals) {
-        return refuse(error, "--at", "'%s' is not NAME=VALUE; write it as in --at %s=%g",
-                      assignment, space->names[0], space->variables[0].high);
-    }
-    *equals = '\0';
-    const char *name = g_strstrip(assignment);
-    for (size_t i = 0; i < space->count; i++) {
-        if (g_str_equal(space->names[i], name)) {
-            return isnan(design[i]) ? expression_constant(equals + 1, "--at", &design[i], error)
-                                    : refuse(error, "--at",
-                                             "%s is given twice; repeat --at for "
-                                             "another design",
-                                             name);
-        }
-    }
-    g_autofree char *hint = name_hint(name, (const char *const *)space->names, space->count);
-    return refuse(error, "--at", "there is no design variable '%s'%s", name, hint);
-}
-
-static bool add_design(Campaign *campaign, const char *text, GArray *designs, GError **error) {
-    Space *space = &campaign->study->space;
-    g_autofree double *design = g_new(double, space->count);
-    for (size_t i = 0; i < space->count; i++) {
-        design[i] = NAN;
-    }
-    for (const char *next = text; *next; next += *next == ',') {
-        g_autofree char *assignment = g_strndup(next, assignment_length(next));
-        next += strlen(assignment);
-        if (!assign(space, assignment, design, error)) {
-            return false;
-        }
-    }
-    bool inside = true;
-    for (size_t i = 0; i < space->count; i++) {
-        if (isnan(design[i])) {
-            return refuse(error, "--at", "'%s' has no value for %s; join them with commas", text,
-                          space->names[i]);
-        }
-        inside &= variable_contains(&space->variables[i], design[i]);
-    }
-    if (!inside || !space_allows(space, design)) {
-        warnings_add(campaign->warnings, "outside",
-                     "The study does not allow the design %s, so suggest would never choose it. "
-                     "Widen [design] or the constraint if it can be run.",
-                     text);
-    }
-    g_array_append_vals(designs, design, (guint)space->count);
-    return true;
-}
-
-/* With neither flag: the study's candidates, or else a grid of a few dozen designs. */
-static GArray *gather_designs(const Workspace *workspace, GError **error) {
-    Study *study = workspace->campaign->study;
-    const char *const *given = arguments_values(workspace->arguments, FLAG_AT);
-    g_autoptr(GArray) designs = g_array_new(FALSE, FALSE, sizeof(double));
-    size_t points = 0;
-    if (!arguments_count(workspace->arguments, FLAG_GRID, MOST_GRID_POINTS, &points, error)) {
-        return NULL;
-    }
-    if (!*given && points == 0 && study->candidate_count > 0) {
-        g_array_append_vals(designs, study->candidates,
-                            (guint)(study->candidate_count * study->space.count));
-    } else if (!*given && points == 0) {
-        const size_t usual[] = {11, 5, 3, 2};
-        points = usual[MIN(study->space.count, G_N_ELEMENTS(usual)) - 1];
-    }
-    for (; *given; given++) {
-        if (!add_design(workspace->campaign, *given, designs, error)) {
-            return NULL;
-        }
-    }
-    g_autoptr(GArray) grid = points ? space_grid(&study->space, points, error) : NULL;
-    if (grid) {
-        g_array_append_vals(designs, grid->data, grid->len);
-    }
-    return points && !grid ? NULL : g_steal_pointer(&designs);
-}
 
 static void add_bound(TextTable *table, const Score *score, double bound, double error) {
     g_autofree char *text =
@@ -144,7 +54,7 @@ static void print_scores(Study *study, const GArray *scores) {
 static bool eig(Workspace *workspace, GError **error) {
     Study *study = workspace->campaign->study;
     const char *samples = arguments_value(workspace->arguments, FLAG_SAMPLES);
-    g_autoptr(GArray) designs = gather_designs(workspace, error);
+    g_autoptr(GArray) designs = designs_from_flags(workspace, true, error);
     if (!designs || !workspace_check_output(workspace, samples, "--samples", error)) {
         return false;
     }

@@ -96,11 +96,15 @@ double sorted_quantile(const double *sorted, size_t count, double probability) {
     return share > 0 ? sorted[below] + share * (sorted[below + 1] - sorted[below]) : sorted[below];
 }
 
-Summary ensemble_summary(const Ensemble *self, size_t parameter) {
-    const size_t count = self->count;
-    g_autofree double *sorted = g_new(double, count);
-    for (size_t i = 0; i < count; i++) {
-        sorted[i] = self->values[i * self->parameters + parameter];
+Summary summary_of(const double *values, size_t all, size_t stride) {
+    g_autofree double *sorted = g_new(double, all + 1);
+    size_t count = 0;
+    for (size_t i = 0; i < all; i++) {
+        sorted[count] = values[i * stride];
+        count += isfinite(sorted[count]) != 0;
+    }
+    if (count == 0) {
+        return (Summary){NAN, NAN, NAN, NAN, NAN};
     }
     sort_doubles(sorted, count);
     Summary summary = {.q05 = sorted_quantile(sorted, count, 0.05),
@@ -117,4 +121,8 @@ Summary ensemble_summary(const Ensemble *self, size_t parameter) {
     }
     summary.sd /= sqrt((double)MAX(count, 2) - 1);
     return summary;
+}
+
+Summary ensemble_summary(const Ensemble *self, size_t parameter) {
+    return summary_of(self->values + parameter, self->count, self->parameters);
 }

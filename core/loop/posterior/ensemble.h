@@ -31,6 +31,8 @@ typedef struct {
     double mean, sd, q05, q50, q95;
 } Summary;
 
+/* Of the finite ones among `all` values that lie `stride` apart. All NaN if there are none. */
+Summary summary_of(const double *values, size_t all, size_t stride);
 Summary ensemble_summary(const Ensemble *self, size_t parameter);
 /* The quantile of `count` sorted values. */
 double sorted_quantile(const double *sorted, size_t count, double probability);
