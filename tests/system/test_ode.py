@@ -70,7 +70,7 @@ CLOSED_FORMS = {
                        0.001 * math.sqrt(math.pi)),
     "a bolus": ("lag = 2; y(0) = 0; y(lag) = y + 5; y(3 * lag) = y + 1; y(10) = 99; y' = -y", 10,
                 5 * math.exp(-8) + math.exp(-4)),
-    "a list of doses": ("y(0) = 0; y(0, 1, min(2, 7), 9) = y + 1; y' = -y", 3, doses(0, 1, 2, at=3)),
+    "listed doses": ("y(0) = 0; y(0, 1, min(2, 7), 9) = y + 1; y' = -y", 3, doses(0, 1, 2, at=3)),
     "repetition": ("y(0) = 0; y(1 every 0.5) = y + 1; y' = -y", 2.2, doses(1, 1.5, 2, at=2.2)),
     "a last repetition": ("y(0) = 0; y(0.1 every 0.1 until 0.3, 2) = y + 1; y' = -y", 3,
                           doses(0.1, 0.2, 0.3, 2, at=3)),

@@ -114,6 +114,11 @@ static bool attempt(Accuracy *self, Work *work, double rtol, double depth) {
 static void solve_accurately(Accuracy *self, Work *work, double depth) {
     attempt(self, work, self->rtol, depth);
     for (Reading *reading = work->readings; reading < work->readings + work->count; reading++) {
+        if (reading->wanted && !reading->reached) {
+            reading->failure = *work->last;
+            reading->failure.state =
+                memcpy(reading->state, work->last->state, self->system->states * sizeof(double));
+        }
         reading->solved |= reading->reached;
         reading->wanted = reading->scouted && !reading->solved;
         reading->outputs_moved |= !reading->scouted;
@@ -146,7 +151,7 @@ static void warn_if_unsettled(const Accuracy *self, const Reading *reading) {
     }
 }
 
-const Solution *accuracy_solve(Accuracy *self, Reading *readings, size_t count, double horizon) {
+bool accuracy_solve(Accuracy *self, Reading *readings, size_t count, double horizon) {
     Work work = {readings, count, horizon, NULL};
     for (size_t i = 0; i < count; i++) {
         readings[i].wanted = true;
@@ -154,7 +159,7 @@ const Solution *accuracy_solve(Accuracy *self, Reading *readings, size_t count, 
     }
     if (!isnan(self->fixed_atol)) {
         solve_accurately(self, &work, 0);
-        return work.last;
+        return work.last->ending != STOPPED;
     }
     self->is_rough = true;
     attempt(self, &work, fmax(100 * self->rtol, ROUGH_RTOL), DEPTHS[0]);
@@ -169,5 +174,5 @@ const Solution *accuracy_solve(Accuracy *self, Reading *readings, size_t count, 
     for (size_t i = 0; i < count; i++) {
         warn_if_unsettled(self, &readings[i]);
     }
-    return work.last;
+    return work.last->ending != STOPPED;
 }

@@ -35,7 +35,6 @@ void accuracy_clear(Accuracy *self);
 
 /* Takes the initial values of the run that has just been loaded. */
 void accuracy_load(Accuracy *self);
-/* Sets `solved` for each of the readings, whose times rise; see Problem for `horizon`. Returns the
- * last solution that it tried, which tells why some are not solved or that the user has stopped it.
- */
-const Solution *accuracy_solve(Accuracy *self, Reading *readings, size_t count, double horizon);
+/* Sets `solved` for each of the readings, whose times rise; see Problem for `horizon`. False if the
+ * user has stopped it. */
+bool accuracy_solve(Accuracy *self, Reading *readings, size_t count, double horizon);

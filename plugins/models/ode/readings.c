@@ -26,8 +26,8 @@ static size_t largest_state(const System *system, const Solution *solution) {
     return largest;
 }
 
-static void explain(const System *system, const Solution *failure, const Reading *reading,
-                    size_t row) {
+static void explain(const System *system, const Reading *reading, size_t row) {
+    const Solution *failure = &reading->failure;
     const boed_batch *batch = reading->batch;
     const char **names = system->formulas.names;
     const size_t largest = largest_state(system, failure);
@@ -75,37 +75,22 @@ static double horizon_for(const System *system, double time) {
     return frexp(time, &exponent) == 0.5 ? time : ldexp(1, exponent);
 }
 
-/* A shared solution may fail in the very step that would pass a reading, as where a rate has no
- * value beyond it. One that stops at the reading's time does not. */
-static boed_status solve_alone(Accuracy *accuracy, Reading *reading, size_t row) {
-    const Solution *last = accuracy_solve(accuracy, reading, 1, fmin(reading->time, ENDLESS));
-    if (!reading->solved && last->ending != STOPPED) {
-        explain(accuracy->system, last, reading, row);
-    }
-    return last->ending == STOPPED ? BOED_CANCELLED : BOED_OK;
-}
-
-static boed_status solve_together(Accuracy *accuracy, Reading *readings, size_t count, size_t row) {
-    const Solution *last =
-        accuracy_solve(accuracy, readings, count, horizon_for(accuracy->system, readings->time));
-    if (last->ending == STOPPED) {
-        return BOED_CANCELLED;
-    }
-    /* Backwards, as solving one alone overwrites the shared solution. */
-    const double reached = last->time * (1 + 1e-6);
-    boed_status status = BOED_OK;
-    for (size_t i = count; i-- > 0 && status == BOED_OK;) {
-        Reading *reading = &readings[i];
-        if (!reading->solved && reading->time > reached) {
-            explain(accuracy->system, last, reading, row);
-        } else if (!reading->solved) {
-            status = solve_alone(accuracy, reading, row);
+static bool solve_together(Accuracy *accuracy, Reading *readings, size_t count, size_t row) {
+    System *system = accuracy->system;
+    bool going = accuracy_solve(accuracy, readings, count, horizon_for(system, readings->time));
+    for (Reading *reading = readings; going && reading < readings + count; reading++) {
+        /* A shared solution may fail in the very step that would pass a reading, as where a rate
+         * has no value beyond it. One that stops at the reading's time does not. */
+        if (!reading->solved && reading->time < MIN(reading->failure.time * (1 + 1e-6), ENDLESS)) {
+            going = accuracy_solve(accuracy, reading, 1, reading->time);
         }
         if (reading->solved) {
-            store(accuracy->system, reading, row);
+            store(system, reading, row);
+        } else {
+            explain(system, reading, row);
         }
     }
-    return status;
+    return going;
 }
 
 static int by_time(const void *left, const void *right) {
@@ -152,7 +137,8 @@ boed_status readings_make(Accuracy *accuracy, const boed_batch *const *batches, 
                                           horizon_for(system, readings[end].time) == horizon))) {
             end++;
         }
-        status = solve_together(accuracy, readings + first, end - first, row);
+        status =
+            solve_together(accuracy, readings + first, end - first, row) ? BOED_OK : BOED_CANCELLED;
     }
     return status;
 }
