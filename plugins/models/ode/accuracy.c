@@ -82,7 +82,7 @@ typedef struct {
     Reading *readings;
     size_t count;
     double horizon;
-    const Solution *last;
+    Solution last;
 } Work;
 
 /* Solves for the readings that are wanted. False if there was none, or the user has stopped it. */
@@ -97,7 +97,7 @@ static bool attempt(Accuracy *self, Work *work, double rtol, double depth) {
             self->wanted->pdata[count++] = reading;
         }
     }
-    if (count == 0 || (work->last && work->last->ending == STOPPED)) {
+    if (count == 0 || work->last.ending == STOPPED) {
         return false;
     }
     for (size_t i = 0; i < self->system->states; i++) {
@@ -107,17 +107,19 @@ static bool attempt(Accuracy *self, Work *work, double rtol, double depth) {
     const Problem problem = {
         self->initial, rtol,  self->atol, work->horizon, (const void *)self->times->data,
         count,         adopt, self};
-    work->last = solver_solve(self->solver, &problem);
+    work->last = *solver_solve(self->solver, &problem);
     return true;
 }
 
 static void solve_accurately(Accuracy *self, Work *work, double depth) {
-    attempt(self, work, self->rtol, depth);
+    if (!attempt(self, work, self->rtol, depth)) {
+        return;
+    }
     for (Reading *reading = work->readings; reading < work->readings + work->count; reading++) {
         if (reading->wanted && !reading->reached) {
-            reading->failure = *work->last;
+            reading->failure = work->last;
             reading->failure.state =
-                memcpy(reading->state, work->last->state, self->system->states * sizeof(double));
+                memcpy(reading->state, work->last.state, self->system->states * sizeof(double));
         }
         reading->solved |= reading->reached;
         reading->wanted = reading->scouted && !reading->solved;
@@ -152,14 +154,14 @@ static void warn_if_unsettled(const Accuracy *self, const Reading *reading) {
 }
 
 bool accuracy_solve(Accuracy *self, Reading *readings, size_t count, double horizon) {
-    Work work = {readings, count, horizon, NULL};
+    Work work = {readings, count, horizon, {.ending = SOLVED}};
     for (size_t i = 0; i < count; i++) {
         readings[i].wanted = true;
         readings[i].scouted = readings[i].solved = false;
     }
     if (!isnan(self->fixed_atol)) {
         solve_accurately(self, &work, 0);
-        return work.last->ending != STOPPED;
+        return work.last.ending != STOPPED;
     }
     self->is_rough = true;
     attempt(self, &work, fmax(100 * self->rtol, ROUGH_RTOL), DEPTHS[0]);
@@ -174,5 +176,5 @@ bool accuracy_solve(Accuracy *self, Reading *readings, size_t count, double hori
     for (size_t i = 0; i < count; i++) {
         warn_if_unsettled(self, &readings[i]);
     }
-    return work.last->ending != STOPPED;
+    return work.last.ending != STOPPED;
 }
