@@ -1,5 +1,7 @@
 /* The best bounds of the other estimators, cheapest first. */
 #include "shared/gaussian_fit.h"
+#include "shared/local_gain.h"
+#include "shared/projection.h"
 
 /* Isolations. Below the first the contrastive estimate ranks designs well; above the
  * second it says little more than that the gain is large. */
@@ -7,7 +9,13 @@ static const double SOME_ISOLATION = 0.25, FULL_ISOLATION = 0.75;
 static const double FIT_ERROR = 0.1;
 /* Runs are spent only on a gap of so many tolerances. */
 static const double WORTH_RUNS = 2.5;
+/* In nats: the misfit of a model that counts as linear, and how far an estimate may lie above all
+ * that speaks for it. */
+static const double LINEAR = 0.05, BENEFIT_OF_DOUBT = 0.5;
 enum { FEWEST_FOR_MIXTURE = 64 };
+/* Outputs. Beyond the first, a mixture seldom improves on a linear model's Gaussian. Beyond the
+ * others it costs more than it is worth in a search, and at all. */
+enum { FEW_OUTPUTS = 4, MANY_OUTPUTS = 12, TOO_MANY_OUTPUTS = 256 };
 
 static const boed_option options[] = {
     {.name = "tolerance",
@@ -29,20 +37,53 @@ static double saturation(const boed_score *contrast) {
     return ramp(contrast->isolation, SOME_ISOLATION, FULL_ISOLATION);
 }
 
+/* The runs that `local_gain` may make, out of all that the option allows. */
+static size_t local_runs(const boed_question *question) {
+    const double allowed = question->host->number(question->host, "runs") * (double)question->count;
+    return (size_t)fmin(allowed, (double)local_gain_runs(question));
+}
+
+/* The least upper bound that takes no model run. */
+static boed_status ranking_upper(const boed_question *question, const boed_score *contrast,
+                                 const LinearGain *linear, double *upper) {
+    const size_t outputs = question->noise->outputs;
+    if (is_plain_normal(question->noise) && linear->misfit < LINEAR &&
+        (question->from_prior || outputs > FEW_OUTPUTS)) {
+        *upper = linear->slopes + linear->misfit;
+        return BOED_OK;
+    }
+    boed_score unused = *contrast;
+    double mixture = NAN;
+    boed_status status = consult(question, "gaussian", NULL, &unused, upper);
+    if (status == BOED_OK && question->count >= FEWEST_FOR_MIXTURE && outputs <= MANY_OUTPUTS) {
+        status = consult(question, "mixture", NULL, &unused, &mixture);
+    }
+    *upper = fmin(fmin(*upper, mixture), contrast->upper);
+    return status;
+}
+
+/* An upper bound can be loose by any amount, so it is believed only as far as the slopes bear it
+ * out: those of one regression, or else those at a few particles. */
 static boed_status rank(const boed_question *question, const boed_score *contrast,
                         boed_score *score) {
     score->eig = contrast->eig;
     if (saturation(contrast) == 0) {
         return BOED_OK;
     }
-    double gaussian = NAN;
-    double mixture = NAN;
-    boed_status status = consult(question, "gaussian", NULL, score, &gaussian);
-    if (status == BOED_OK && question->count >= FEWEST_FOR_MIXTURE) {
-        status = consult(question, "mixture", NULL, score, &mixture);
+    LinearGain linear;
+    double upper = NAN;
+    boed_status status = linear_gain(question, &linear);
+    if (status == BOED_OK) {
+        status = ranking_upper(question, contrast, &linear, &upper);
     }
-    const double upper = fmin(fmin(gaussian, mixture), contrast->upper);
-    score->eig += saturation(contrast) * fmax(upper - score->eig, 0);
+    const double hoped = contrast->eig + saturation(contrast) * fmax(upper - contrast->eig, 0);
+    double supported = fmax(contrast->eig, linear.slopes);
+    if (status == BOED_OK && hoped > supported + BENEFIT_OF_DOUBT) {
+        Average local;
+        status = local_gain(question, local_runs(question), &local);
+        supported = fmax(supported, local.value + 2 * local.se);
+    }
+    score->eig = fmin(hoped, supported + BENEFIT_OF_DOUBT);
     return status;
 }
 
@@ -50,7 +91,8 @@ static boed_status spend_runs(const boed_question *question, boed_score *score) 
     const boed_host *host = question->host;
     char runs[32];
     (void)snprintf(runs, sizeof(runs), "%.0f",
-                   floor(host->number(host, "runs") * (double)question->count));
+                   floor(host->number(host, "runs") * (double)question->count) -
+                       (double)local_runs(question));
     const char *const settings[] = {"runs", runs,         "start", "nearest", "slice",
                                     "true", "importance", "4",     NULL};
     return consult(question, "laplace", settings, score, NULL);
@@ -63,7 +105,8 @@ static boed_status tighten(const boed_question *question, const boed_score *cont
     if (!is_tight(score, tolerance)) {
         status = consult(question, "gaussian", NULL, score, NULL);
     }
-    if (status == BOED_OK && !is_tight(score, tolerance)) {
+    if (status == BOED_OK && !is_tight(score, tolerance) &&
+        question->noise->outputs <= TOO_MANY_OUTPUTS) {
         status = consult(question, "mixture", NULL, score, NULL);
     }
     if (status == BOED_OK && !is_tight(score, WORTH_RUNS * tolerance) && saturation(contrast) > 0) {
@@ -86,6 +129,19 @@ static double best_estimate(const boed_question *question, const boed_score *con
                                                     fmin(shortfall, plausible));
 }
 
+/* Where the estimate rests on an upper bound that nothing bears out, the slopes take its place. */
+static boed_status doubt_estimate(const boed_question *question, boed_score *score) {
+    if (!(score->eig > score->lower + BENEFIT_OF_DOUBT)) {
+        return BOED_OK;
+    }
+    Average local;
+    const boed_status status = local_gain(question, local_runs(question), &local);
+    if (score->eig > fmax(score->lower, local.value + 2 * local.se) + BENEFIT_OF_DOUBT) {
+        score->eig = fmax(score->lower, local.value);
+    }
+    return status;
+}
+
 /* It is about all the parameters, whatever the targets. Where a replacement of `contrastive` gives
  * no isolation, its estimate may be at its ceiling, so the fitted densities must be heard. */
 static boed_status ask_contrastive(const boed_question *question, boed_score *contrast) {
@@ -95,8 +151,7 @@ static boed_status ask_contrastive(const boed_question *question, boed_score *co
     return status;
 }
 
-static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
-    (void)self;
+static boed_status find_bounds(const boed_question *question, boed_score *score) {
     if (question->targets && question->ranking) {
         return consult(question, "mixture", NULL, score, &score->eig);
     }
@@ -114,7 +169,12 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
     offer_lower(score, (Average){contrast.lower, contrast.lower_se}, contrast.lower_by);
     status = tighten(question, &contrast, score);
     score->eig = best_estimate(question, &contrast, score);
-    return status;
+    return status == BOED_OK ? doubt_estimate(question, score) : status;
+}
+
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    return estimate_projected(question, find_bounds, score);
 }
 
 BOED_ESTIMATOR(.name = "auto", .summary = "The best bounds of the others, cheapest first",

@@ -1,7 +1,7 @@
 #include "pairs/contrast.h"
+#include "shared/projection.h"
 
-static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
-    (void)self;
+static boed_status find_bounds(const boed_question *question, boed_score *score) {
     Contrast contrast = {0};
     const boed_status status = contrast_particles(question, &contrast);
     offer_lower(score, contrast.lower, NULL);
@@ -9,6 +9,11 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
     score->eig = contrast.lower.value;
     score->isolation = contrast.isolation;
     return status;
+}
+
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    return estimate_projected(question, find_bounds, score);
 }
 
 BOED_ESTIMATOR(.name = "contrastive",

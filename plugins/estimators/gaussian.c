@@ -1,7 +1,7 @@
 #include "shared/gaussian_fit.h"
+#include "shared/projection.h"
 
-static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
-    (void)self;
+static boed_status find_bounds(const boed_question *question, boed_score *score) {
     Arena arena = {0};
     GaussianFit fit;
     const boed_status status = gaussian_fit_question(&fit, &arena, question);
@@ -11,6 +11,11 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
         score->eig = question->ranking ? fit.eig : within_bounds(score, fit.eig);
     }
     return arena_finish(&arena, question->host, status);
+}
+
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    return estimate_projected(question, find_bounds, score);
 }
 
 BOED_ESTIMATOR(.name = "gaussian",

@@ -3,6 +3,7 @@
 #include "shared/gaussian_fit.h"
 #include "shared/newton.h"
 #include "shared/parallel_loop.h"
+#include "shared/projection.h"
 
 #include <string.h>
 
@@ -305,8 +306,7 @@ static boed_status refine(Laplace *laplace, Arena *arena, boed_score *score) {
     return BOED_OK;
 }
 
-static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
-    (void)self;
+static boed_status find_bounds(const boed_question *question, boed_score *score) {
     Arena arena = {0};
     Laplace laplace = {.question = question};
     boed_status status = gaussian_fit_question(&laplace.fit, &arena, question);
@@ -323,6 +323,11 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
         score->eig = isnan(score->upper) ? within_bounds(score, score->eig) : score->upper;
     }
     return arena_finish(&arena, question->host, status);
+}
+
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    return estimate_projected(question, find_bounds, score);
 }
 
 BOED_ESTIMATOR(.name = "laplace",

@@ -4,6 +4,7 @@
 #include "common/linalg.h"
 #include "shared/gaussian_fit.h"
 #include "shared/parallel_loop.h"
+#include "shared/projection.h"
 #include "shared/reduction.h"
 
 #include <string.h>
@@ -222,8 +223,7 @@ static void summarize(const Scoring *scoring, boed_score *score) {
     score->eig = question->ranking ? gain.value : within_bounds(score, gain.value);
 }
 
-static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
-    (void)self;
+static boed_status find_bounds(const boed_question *question, boed_score *score) {
     const boed_host *host = question->host;
     const double outputs = (double)question->noise->outputs;
     const double cost = (double)question->count * (outputs * outputs + 3000);
@@ -252,6 +252,11 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
     }
     summarize(&scoring, score);
     return arena_finish(&arena, host, status);
+}
+
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    return estimate_projected(question, find_bounds, score);
 }
 
 BOED_ESTIMATOR(.name = "mixture",

@@ -21,3 +21,6 @@ Score score_unknown(const double *design);
 GArray *scores_new(void);
 /* Adds a copy of `score`, with a copy of its design of `variables` values. */
 void scores_add(GArray *scores, const Score *score, size_t variables);
+/* Makes the scores of a batch's first one, two, three... members agree that more experiments never
+ * teach less: each lower bound also holds for the later scores, and each upper for the earlier. */
+void scores_make_cumulative(GArray *scores);

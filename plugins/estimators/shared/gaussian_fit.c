@@ -4,6 +4,7 @@
 
 static const double ALLOWANCE = 2e8; /* Multiplications that further noise draws may cost. */
 static const double OVERHEAD = 3000; /* What a draw costs besides, in the same measure. */
+static const double OVERHEAD_OF_OUTPUT = 100;
 
 typedef struct {
     const boed_question *question;
@@ -38,23 +39,15 @@ static void score_fold(void *context, size_t index, size_t worker) {
     }
 }
 
-static bool has_closed_form(const boed_noise *noise) {
-    for (size_t k = 0; k < noise->outputs; k++) {
-        if (noise->families[k] != BOED_NORMAL) {
-            return false;
-        }
-    }
-    return noise->constant;
-}
-
 static void summarize(GaussianFit *fit, const Scoring *scoring) {
     const boed_question *question = scoring->question;
     fit->lower = with_evidence_error(average(scoring->lowers, question->count), question);
-    /* A density is not a probability of a count, so it bounds nothing from above. */
-    fit->upper = has_counts(question->noise) ? (Average){NAN, NAN}
-                                             : average(scoring->uppers, question->count);
+    /* A density is not a probability of a count or of a limit, so it bounds nothing from above. */
+    fit->upper = has_counts(question->noise) || question->noise->low
+                     ? (Average){NAN, NAN}
+                     : average(scoring->uppers, question->count);
     fit->eig = fit->upper.value;
-    if (!isfinite(fit->eig) || (question->ranking && has_closed_form(question->noise))) {
+    if (!isfinite(fit->eig) || (question->ranking && is_plain_normal(question->noise))) {
         fit->eig = 0;
         for (size_t index = 0; index < FOLDS; index++) {
             fit->eig += fit->folds[index].gain / FOLDS;
@@ -62,9 +55,38 @@ static void summarize(GaussianFit *fit, const Scoring *scoring) {
     }
 }
 
+/* Centres the measurements. Returns their span, if it is worth fitting in. */
+static const Span *prepare(GaussianFit *fit, Arena *arena, const boed_question *question) {
+    const boed_noise *noise = question->noise;
+    fit->spreads = output_spreads(question, arena);
+    /* With fewer outputs than parameters, `laplace` needs each output's slopes. */
+    const bool spanned =
+        measurements_center(&fit->measurements, arena, question, fit->spreads) &&
+        noise->outputs >= question->parameters &&
+        span_find(&fit->span, arena, noise, fit->measurements.predictions, question->count);
+    return spanned ? &fit->span : NULL;
+}
+
+boed_status linear_gain(const boed_question *question, LinearGain *gain) {
+    Arena arena = {0};
+    GaussianFit fit;
+    Regression *whole = &fit.folds[0];
+    *gain = (LinearGain){NAN, NAN};
+    if (regression_init(whole, &arena, question, prepare(&fit, &arena, question)) &&
+        regression_fit(whole, question, &fit.measurements, (Fold){.count = question->count})) {
+        *gain = (LinearGain){whole->log_narrowing, whole->gain - whole->log_narrowing};
+    } else {
+        arena.failed = true;
+    }
+    return arena_finish(&arena, question->host, BOED_OK);
+}
+
 boed_status gaussian_fit_question(GaussianFit *fit, Arena *arena, const boed_question *question) {
-    const double size = (double)(question->parameters + question->noise->outputs);
-    const double cost = (double)question->count * (size * size + OVERHEAD);
+    const Span *span = prepare(fit, arena, question);
+    const size_t outputs = question->noise->outputs;
+    const double size = (double)(question->parameters + (span ? span->rank : outputs));
+    const double splitting = span ? (double)outputs * (size + OVERHEAD_OF_OUTPUT) : 0;
+    const double cost = (double)question->count * (size * size + splitting + OVERHEAD);
     const size_t draws = affordable_draws(cost, question->ranking ? ALLOWANCE / 50 : ALLOWANCE);
     Scoring scoring = {.question = question,
                        .fit = fit,
@@ -72,10 +94,9 @@ boed_status gaussian_fit_question(GaussianFit *fit, Arena *arena, const boed_que
                        .uppers = arena_doubles(arena, question->count),
                        .centers = arena_doubles(arena, FOLDS * question->parameters)};
     for (size_t index = 0; index < FOLDS; index++) {
-        regression_init(&fit->folds[index], arena, question);
+        regression_init(&fit->folds[index], arena, question, span);
     }
-    fit->spreads = output_spreads(question, arena);
-    if (!measurements_simulate(&fit->measurements, arena, question, draws, fit->spreads)) {
+    if (arena->failed || !measurements_draw(&fit->measurements, arena, question, draws)) {
         return BOED_OK;
     }
     const boed_status status =

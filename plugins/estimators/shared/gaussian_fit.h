@@ -8,6 +8,7 @@
 typedef struct {
     const Spread *spreads; /* The measurements' origins. */
     Measurements measurements;
+    Span span;
     Regression folds[FOLDS];
     Average lower, upper; /* NaN where there is no bound. */
     double eig;
@@ -15,6 +16,14 @@ typedef struct {
 
 /* Check `arena->failed` before using the result. */
 boed_status gaussian_fit_question(GaussianFit *fit, Arena *arena, const boed_question *question);
+
+/* The gain in closed form, from one regression on all the particles. */
+typedef struct {
+    double slopes; /* What they teach, if all that is not linear counts as noise. */
+    double misfit; /* The most that the rest could add, under normal noise of a fixed size. */
+} LinearGain;
+
+boed_status linear_gain(const boed_question *question, LinearGain *gain);
 
 /* For the `min_particles` of a plugin's table. */
 size_t gaussian_min_particles(void *self, size_t parameters, const boed_noise *noise);

@@ -18,6 +18,15 @@ bool has_counts(const boed_noise *noise) {
     return false;
 }
 
+bool is_plain_normal(const boed_noise *noise) {
+    for (size_t k = 0; k < noise->outputs; k++) {
+        if (noise->families[k] != BOED_NORMAL) {
+            return false;
+        }
+    }
+    return noise->constant && !noise->low;
+}
+
 double output_sd(boed_family family, const boed_prediction *prediction) {
     const double center = prediction->center;
     switch (family) {
@@ -57,7 +66,7 @@ Spread *output_spreads(const boed_question *question, Arena *arena) {
         double sds[SPREAD_SAMPLE];
         for (size_t j = 0; j < count; j++) {
             const boed_prediction *prediction = &question->predictions[j * noise->outputs + k];
-            means[j] = output_mean(noise->families[k], prediction);
+            means[j] = clipped_mean(noise, k, prediction);
             sds[j] = output_sd(noise->families[k], prediction);
         }
         qsort(means, count, sizeof(double), ascending);

@@ -5,6 +5,7 @@
 #include "common/arena.h"
 
 #include <boed/estimator.h>
+#include <math.h>
 
 static inline bool is_count(boed_family family) {
     return family == BOED_POISSON || family == BOED_BINOMIAL;
@@ -12,9 +13,40 @@ static inline bool is_count(boed_family family) {
 
 bool has_counts(const boed_noise *noise);
 
+/* Whether the instrument has a limit, at which the output's measurements pile up. */
+static inline bool is_censored(const boed_noise *noise, size_t output) {
+    return noise->low && (isfinite(noise->low[output]) || isfinite(noise->high[output]));
+}
+
+/* Which limit `value` is at or past, if any. */
+static inline boed_side side_of(const boed_noise *noise, size_t output, double value) {
+    if (noise->low && value <= noise->low[output]) {
+        return BOED_BELOW;
+    }
+    return noise->high && value >= noise->high[output] ? BOED_ABOVE : BOED_EXACT;
+}
+
+/* Whether adding a number to the output's center only adds it to the measurement. */
+static inline bool can_shift(const boed_noise *noise, size_t output) {
+    return !is_count(noise->families[output]) && !is_censored(noise, output);
+}
+
+/* Whether all the noise is normal, the same for every particle, and not censored. */
+bool is_plain_normal(const boed_noise *noise);
+
 /* The mean of a measurement. */
 static inline double output_mean(boed_family family, const boed_prediction *prediction) {
     return family == BOED_BINOMIAL ? prediction->center * prediction->shape : prediction->center;
+}
+
+/* The same, kept within the output's limits. */
+static inline double clipped_mean(const boed_noise *noise, size_t output,
+                                  const boed_prediction *prediction) {
+    const double mean = output_mean(noise->families[output], prediction);
+    const boed_side side = side_of(noise, output, mean);
+    return side == BOED_EXACT   ? mean
+           : side == BOED_BELOW ? noise->low[output]
+                                : noise->high[output];
 }
 
 /* Its standard deviation, made finite for heavy tails and positive for a count that is certain. */

@@ -9,13 +9,16 @@ static const double TAIL_SHARE = 1e-6;
 /* In an output's unit. Its inverse square must not overflow. */
 static const double LEAST_NOISE = 1e-100;
 
-bool regression_init(Regression *regression, Arena *arena, const boed_question *question) {
+bool regression_init(Regression *regression, Arena *arena, const boed_question *question,
+                     const Span *span) {
     const size_t parameters = question->parameters;
-    const size_t outputs = question->noise->outputs;
-    *regression = (Regression){.units = arena_doubles(arena, outputs),
-                               .slopes = arena_doubles(arena, parameters * outputs),
-                               .precision = arena_doubles(arena, parameters * parameters),
-                               .scratch = arena_doubles(arena, 2 * (outputs + parameters))};
+    const size_t outputs = span ? span->rank : question->noise->outputs;
+    *regression =
+        (Regression){.span = span,
+                     .units = arena_doubles(arena, outputs),
+                     .slopes = arena_doubles(arena, parameters * outputs),
+                     .precision = arena_doubles(arena, parameters * parameters),
+                     .scratch = arena_doubles(arena, 2 * (question->noise->outputs + parameters))};
     gaussian_init(&regression->latents, arena, parameters);
     return gaussian_init(&regression->residual, arena, outputs);
 }
@@ -35,7 +38,7 @@ static void choose_units(Regression *regression, const Measurements *measurement
         double unit = 0;
         for (size_t j = 0; j < measurements->count; j++) {
             const boed_prediction *prediction = &measurements->predictions[j * noise->outputs + k];
-            unit = fmax(unit, fabs(output_mean(noise->families[k], prediction)));
+            unit = fmax(unit, fabs(clipped_mean(noise, k, prediction)));
             unit = fmax(unit, output_sd(noise->families[k], prediction));
         }
         regression->units[k] = unit;
@@ -58,13 +61,28 @@ static void gather(Regression *regression, Training *training, const boed_questi
         for (size_t k = 0; k < outputs; k++) {
             const boed_prediction *prediction = &measurements->predictions[j * outputs + k];
             const double unit = regression->units[k];
-            training->means[i * outputs + k] = output_mean(noise->families[k], prediction) / unit;
+            training->means[i * outputs + k] = clipped_mean(noise, k, prediction) / unit;
             sds[k] = fmax(output_sd(noise->families[k], prediction) / unit, LEAST_NOISE);
             for (size_t l = noise->correlation ? 0 : k; l <= k; l++) {
                 const double correlation = l == k ? 1 : noise->correlation[k * outputs + l];
                 training->noise[k * outputs + l] += share * sds[k] * sds[l] * correlation;
             }
         }
+    }
+}
+
+static void gather_in_span(Training *training, const boed_question *question, const Span *span,
+                           Fold fold) {
+    const size_t parameters = question->parameters;
+    for (size_t i = 0; i < training->count; i++) {
+        const size_t j = fold_other(fold, i);
+        memcpy(training->latents + i * parameters, question->latents + j * parameters,
+               parameters * sizeof(double));
+        memcpy(training->means + i * span->rank, span->coordinates + j * span->rank,
+               span->rank * sizeof(double));
+    }
+    for (size_t k = 0; k < span->rank; k++) {
+        training->noise[k * span->rank + k] = 1;
     }
 }
 
@@ -142,7 +160,7 @@ static void find_precision(Regression *regression) {
 
 bool regression_fit(Regression *regression, const boed_question *question,
                     const Measurements *measurements, Fold fold) {
-    const size_t outputs = question->noise->outputs;
+    const size_t outputs = regression->residual.dimensions;
     const size_t count = fold_others(fold);
     Arena arena = {0};
     Training training = {.count = count,
@@ -150,8 +168,13 @@ bool regression_fit(Regression *regression, const boed_question *question,
                          .means = arena_doubles(&arena, count * outputs),
                          .noise = arena_doubles(&arena, outputs * outputs)};
     if (!arena.failed) {
-        choose_units(regression, measurements);
-        gather(regression, &training, question, measurements, fold);
+        if (regression->span) {
+            regression->log_units = regression->span->log_units;
+            gather_in_span(&training, question, regression->span, fold);
+        } else {
+            choose_units(regression, measurements);
+            gather(regression, &training, question, measurements, fold);
+        }
         regress(regression, &training);
         fit_residual(regression, &training);
         if (question->from_prior) {
@@ -172,15 +195,27 @@ static double defensive_normal(double distance, size_t dimensions) {
                              cauchy_log_density(distance, dimensions), TAIL_SHARE);
 }
 
+/* Fills `scaled` with the outputs that are fitted. Returns the squared length of what is left. */
+static double scale_outputs(const Regression *regression, const double *observed, double *scaled) {
+    const Span *span = regression->span;
+    if (span) {
+        double *values = scaled + span->rank;
+        memcpy(values, observed, span->noise->outputs * sizeof(double));
+        return span_split(span, values, scaled);
+    }
+    for (size_t k = 0; k < regression->residual.dimensions; k++) {
+        scaled[k] = observed[k] / regression->units[k];
+    }
+    return 0;
+}
+
 double regression_condition(Regression *regression, const double *observed, double *center) {
     const Gaussian *residual = &regression->residual;
     const size_t parameters = regression->latents.dimensions;
     const size_t outputs = residual->dimensions;
     double *scaled = regression->scratch;
     double *scores = scaled + outputs;
-    for (size_t k = 0; k < outputs; k++) {
-        scaled[k] = observed[k] / regression->units[k];
-    }
+    const double across = scale_outputs(regression, observed, scaled);
     gaussian_whiten(residual, scaled, scores);
     for (size_t p = 0; p < parameters; p++) {
         center[p] = dot(regression->slopes + p * outputs, scores, outputs);
@@ -193,7 +228,9 @@ double regression_condition(Regression *regression, const double *observed, doub
     const double distance = dot(scores, scores, outputs) + dot(center, center, parameters);
     const double log_size = -residual->log_peak - 0.5 * LOG_TWO_PI * (double)outputs +
                             regression->log_narrowing + regression->log_units;
-    return defensive_normal(distance, outputs) - log_size;
+    return defensive_normal(distance + across,
+                            regression->span ? regression->span->noise->outputs : outputs) -
+           log_size;
 }
 
 double regression_log_posterior(Regression *regression, const double *center,

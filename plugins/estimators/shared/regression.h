@@ -6,8 +6,11 @@
 #include "common/gaussian.h"
 #include "folds.h"
 #include "measurements.h"
+#include "span.h"
 
 typedef struct {
+    /* If not NULL, its coordinates stand for the outputs below. Across it there is only noise. */
+    const Span *span;
     Gaussian latents;
     double *units; /* Each output is divided by its unit, so that no square overflows. */
     double log_units;
@@ -22,7 +25,8 @@ typedef struct {
 } Regression;
 
 /* False if memory ran out. */
-bool regression_init(Regression *regression, Arena *arena, const boed_question *question);
+bool regression_init(Regression *regression, Arena *arena, const boed_question *question,
+                     const Span *span);
 
 /* Fits the particles outside `fold`. False if memory ran out. */
 bool regression_fit(Regression *regression, const boed_question *question,
