@@ -1,6 +1,7 @@
 #include "loop/diagnosis.h"
 
 #include "base/number.h"
+#include "loop/identifiability.h"
 
 #include <math.h>
 
@@ -106,6 +107,8 @@ void diagnose_posterior(const Study *study, const Measurements *measurements,
         diagnose_scatter(ensemble, warnings);
     }
     diagnose_priors(&study->prior, ensemble, warnings);
+    diagnose_limits(study, ensemble, warnings);
+    diagnose_combinations(study, ensemble, warnings);
 }
 
 void diagnose_score(const Runtime *runtime, const Score *score, Warnings *warnings) {

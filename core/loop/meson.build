@@ -1,8 +1,11 @@
 loop_sources = files(
   'campaign.c',
   'diagnosis.c',
+  'identifiability.c',
   'memory.c',
+  'predictive.c',
 )
+subdir('derived')
 subdir('overview')
 subdir('posterior')
 subdir('rehearsal')

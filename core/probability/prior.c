@@ -143,6 +143,21 @@ void prior_map(const Prior *self, const double *latents, size_t count, double *p
     }
 }
 
+double prior_limit(const Prior *self, size_t parameter, int side) {
+    const Marginal *marginal = &self->marginals[parameter];
+    switch (marginal->family) {
+    case PRIOR_UNIFORM:
+    case PRIOR_LOGUNIFORM:
+        return side < 0 ? marginal->a : marginal->b;
+    case PRIOR_TRUNCNORMAL:
+        return marginal->truncated.ends[side > 0].limit;
+    case PRIOR_BETA:
+        return side > 0;
+    default:
+        return side < 0 ? -INFINITY : INFINITY;
+    }
+}
+
 bool prior_is_logarithmic(const Prior *self, size_t parameter) {
     const PriorFamily family = self->marginals[parameter].family;
     return family == PRIOR_LOGNORMAL || family == PRIOR_LOGUNIFORM;

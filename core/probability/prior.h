@@ -36,6 +36,9 @@ void prior_scores(const Prior *self, const double *latents, double *scores);
 double prior_value(const Prior *self, size_t parameter, double score);
 /* Both steps, for `count` particles. */
 void prior_map(const Prior *self, const double *latents, size_t count, double *parameters);
+/* The end of a parameter's range on `side`, -1 or 1. Infinite if there is none, or if the density
+ * only fades away towards it, as a lognormal's does towards 0. */
+double prior_limit(const Prior *self, size_t parameter, int side);
 /* Whether a plot of this parameter wants a logarithmic axis. */
 bool prior_is_logarithmic(const Prior *self, size_t parameter);
 

@@ -37,6 +37,17 @@ Figure figure_quantile(const Summary *summary, double value) {
     return figure_rounded(value, fmin(summary->sd, summary->q50 - summary->q05));
 }
 
+Figure figure_probability(double probability) {
+    Figure figure = {"over 99.9%"};
+    if (probability < 0.0005) {
+        g_strlcpy(figure.text, "under 0.1%", sizeof figure.text);
+    } else if (!(probability > 0.9995)) {
+        g_snprintf(figure.text, sizeof figure.text, "%.*f%%", fabs(probability - 0.5) > 0.48,
+                   100 * probability);
+    }
+    return figure;
+}
+
 Figure figure_gain(const Score *score, double value) {
     const double error = fmax(score->lower_se, score->upper_se);
     const int place = error > 0 ? (int)floor(log10(error)) : -3;
@@ -111,7 +122,7 @@ char *about_targets(const Study *study) {
     GString *text = g_string_new(NULL);
     for (size_t i = 0; i < study->target_count; i++) {
         g_string_append_printf(text, "%s%s", i ? ", " : " about ",
-                               study->prior.names[study->targets[i]]);
+                               study_quantity_name(study, study->targets[i]));
     }
     return g_string_free(text, FALSE);
 }

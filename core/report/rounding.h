@@ -12,6 +12,8 @@ typedef struct {
 Figure figure_rounded(double value, double uncertainty);
 /* A quantile of this distribution, or a value to set beside them. */
 Figure figure_quantile(const Summary *summary, double value);
+/* "68%", "99.2%" or "under 0.1%". */
+Figure figure_probability(double probability);
 /* A gain, a bound or an error of this score, all to the same place. */
 Figure figure_gain(const Score *score, double value);
 /* "1.56 nats (between 1.52 and 1.61)": the bounds, each widened by two standard errors.

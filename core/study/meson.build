@@ -6,6 +6,7 @@ study_sources = files(
   'correlations.c',
   'dataset.c',
   'declaration.c',
+  'derived.c',
   'document.c',
   'draft.c',
   'members.c',
@@ -14,6 +15,7 @@ study_sources = files(
   'parameters.c',
   'space.c',
   'study.c',
+  'target_list.c',
 )
 study_dependencies = [probability, table]
 study = declare_dependency(

@@ -7,6 +7,7 @@
 #include "study/correlations.h"
 #include "study/noise_lines.h"
 #include "study/parameters.h"
+#include "study/target_list.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -94,35 +95,17 @@ static bool find_parameter(const Study *self, const char *name, const char *what
             refuse_unknown(error, place, what, name, names, self->prior.count));
 }
 
-static bool read_targets(Study *self, GError **error) {
-    const Entry *entry = setting(self, "target");
-    if (!entry) {
-        return true;
-    }
-    g_autofree char *list = g_utf8_make_valid(entry->value, -1);
-    g_auto(GStrv) names = g_strsplit(list, ",", -1);
-    g_autofree bool *wanted = g_new0(bool, self->prior.count);
-    size_t count = 0;
-    for (; names[count]; count++) {
-        size_t index = 0;
-        if (!find_parameter(self, text_trim(names[count]), "target", entry->place, &index, error)) {
-            return false;
-        }
-        if (wanted[index]) {
-            return refuse(error, entry->place, "the target '%s' is repeated", names[count]);
-        }
-        wanted[index] = true;
-    }
-    if (count == self->prior.count) {
-        return true;
-    }
-    self->targets = g_new(size_t, count);
-    for (size_t i = 0; i < self->prior.count; i++) {
-        if (wanted[i]) {
-            self->targets[self->target_count++] = i;
-        }
-    }
-    return true;
+size_t study_quantities(const Study *self) {
+    return self->prior.count + self->derived.count;
+}
+
+const char *study_quantity_name(const Study *self, size_t quantity) {
+    return quantity < self->prior.count ? self->prior.names[quantity]
+                                        : self->derived.names[quantity - self->prior.count];
+}
+
+bool study_has_derived_target(const Study *self) {
+    return self->target_count > 0 && self->targets[self->target_count - 1] >= self->prior.count;
 }
 
 static bool read_true_value(Study *self, const Entry *entry, GError **error) {
@@ -227,6 +210,8 @@ static bool read_names(Study *self, GError **error) {
            space_read(&self->space, document, taken, error) &&
            outputs_read(&self->outputs, document, &self->prior, self->space.names, self->vocabulary,
                         taken, error) &&
+           derived_read(&self->derived, document, &self->prior, &self->space, &self->outputs,
+                        self->vocabulary, taken, error) &&
            correlations_read(document, &self->prior, &self->outputs, error);
 }
 
@@ -238,7 +223,9 @@ Study *study_new(Document *document, const char *folder, GError **error) {
                     .batch = 1,
                     .stop_gain = NAN};
     const bool valid = check_settings(self, error) && read_names(self, error) &&
-                       read_numbers(self, error) && read_targets(self, error) &&
+                       read_numbers(self, error) &&
+                       targets_read(&self->derived, &self->outputs, setting(self, "target"),
+                                    &self->targets, &self->target_count, error) &&
                        read_truth(self, error) && read_paths(self, folder, error);
     self->signature = study_method_signature(self);
     self->signature.parameters = self->prior.model_count;
@@ -252,6 +239,7 @@ void study_free(Study *self) {
     if (!self) {
         return;
     }
+    derived_clear(&self->derived);
     prior_clear(&self->prior);
     space_clear(&self->space);
     outputs_clear(&self->outputs);

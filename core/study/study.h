@@ -4,6 +4,7 @@
 #include "probability/noise.h"
 #include "probability/outputs.h"
 #include "probability/prior.h"
+#include "study/derived.h"
 #include "study/signature.h"
 #include "study/space.h"
 
@@ -16,6 +17,7 @@ typedef struct {
     Prior prior;
     Space space;
     Outputs outputs;
+    Derived derived;
     Signature signature;          /* The model's. */
     double *truth;                /* For each parameter; NaN where [truth] leaves it out. */
     const Entry *overruled_truth; /* A line of [truth] at odds with a fixed() value, or NULL. */
@@ -24,7 +26,8 @@ typedef struct {
     size_t steps, budget; /* 0 if not given. */
     uint64_t seed;
     double stop_gain; /* NaN if not given. */
-    size_t *targets;  /* Rising parameter indices. There are none if all are wanted. */
+    size_t
+        *targets; /* Rising numbers of quantities. There are none if all parameters are wanted. */
     size_t target_count;
     char *data; /* A path to open, or NULL if not given. */
     /* candidate_count x design variables: distinct, in range and allowed. */
@@ -40,5 +43,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Study, study_free)
 
 /* What every plugin but the model is told. It borrows the study's names. */
 Signature study_method_signature(const Study *self);
+/* The *quantities* are the unknown parameters, and then the derived ones. */
+size_t study_quantities(const Study *self);
+const char *study_quantity_name(const Study *self, size_t quantity);
+bool study_has_derived_target(const Study *self);
 /* Where a [study] key was set, for messages; the study's name if it was not. */
 const char *study_place(const Study *self, const char *key);

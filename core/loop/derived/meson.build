@@ -1,0 +1,4 @@
+loop_sources += files(
+  'targets.c',
+  'values.c',
+)
