@@ -1,14 +1,17 @@
 #include "recheck.h"
 
 #include "resample_move.h"
+#include "rows.h"
 #include "tempering.h"
 
 #include <math.h>
 
 enum { SIMULATED_ROWS = 32, MOST_PASSES = 3 };
 
-static const double *last_row(const boed_data *data) {
-    return data->observed + (data->rows - 1) * data->noise->outputs;
+/* A censored number is left out of what a row is expected to add: it adds no more than 0. */
+static bool is_exact(const boed_data *data, size_t output) {
+    const size_t row = data->rows - 1;
+    return !isnan(row_observed(data, row)[output]) && !row_is_censored(data, row, output);
 }
 
 /* The log likelihood, under one run, of a row simulated from that run. */
@@ -19,7 +22,7 @@ static double own_log_likelihood(const boed_data *data, const boed_prediction *p
     data->host->uniform(stream, draw, scratch, noise->outputs);
     noise->simulate(noise, prediction, scratch, simulated);
     for (size_t k = 0; k < noise->outputs; k++)
-        if (isnan(last_row(data)[k]))
+        if (!is_exact(data, k))
             simulated[k] = NAN;
     noise->log_likelihood(noise, simulated, prediction, 1, &result);
     return result;
@@ -47,7 +50,7 @@ void recheck_record(Recheck *recheck, const Population *population, const boed_d
     double log_density, log_likelihood, allowance = 0;
     population_means(population, &log_density, &log_likelihood);
     for (size_t k = 0; k < data->noise->outputs; k++)
-        allowance += isnan(last_row(data)[k]) ? 0 : 0.5;
+        allowance += isnan(row_observed(data, data->rows - 1)[k]) ? 0 : is_exact(data, k) ? 0.5 : 1;
     /* Page's cumulative sum. If the study is right, a row's surprise is zero on average. */
     if (data->rows > 1)
         recheck->surprise = fmax(recheck->surprise + expected - log_density - allowance, 0);

@@ -2,6 +2,7 @@
 #include "recheck.h"
 #include "replicates.h"
 #include "resample_move.h"
+#include "rows.h"
 #include "samplers/latent_prior.h"
 #include "tempering.h"
 
@@ -63,15 +64,13 @@ static boed_status allocate(Smc *smc, const boed_data *data) {
 /* Leaves the row unsettled if no particle can explain it. */
 static boed_status take_row(Smc *smc, const boed_data *data) {
     Population *population = &smc->population;
-    const boed_noise *noise = data->noise;
     const boed_prediction *predictions;
     boed_status status = replicates_predict(&smc->replicates, data, population, &predictions);
     if (status != BOED_OK)
         return status;
     const double expected = recheck_expect(population, data, predictions,
                                            stream_for(data, FOR_EXPECTING), smc->scratch);
-    noise->log_likelihood(noise, data->observed + (data->rows - 1) * noise->outputs, predictions,
-                          population->count, population->fresh);
+    row_log_likelihood(data, data->rows - 1, predictions, population->count, population->fresh);
     if (!can_temper(population))
         return BOED_OK;
     bool moved = true;
@@ -239,4 +238,4 @@ static boed_status restore(void *self, const boed_data *data, const void *bytes,
 BOED_SAMPLER(.name = "smc",
              .summary = "Tempered sequential Monte Carlo: any noise, separate modes, the evidence",
              .options = options, .create = create, .destroy = destroy, .draw = draw,
-             .update = update, .save = save, .restore = restore)
+             .update = update, .save = save, .restore = restore, .flags = BOED_HEEDS_SIDES)
