@@ -16,7 +16,8 @@ static const Command *const COMMANDS[] = {
     &OBSERVE_COMMAND,   // measure,
     &POSTERIOR_COMMAND, // see,
     &REPORT_COMMAND,    // and show.
-    &EIG_COMMAND,       // Explore.
+    &PREDICT_COMMAND,   // Explore.
+    &EIG_COMMAND,       //
     &RUN_COMMAND,       //
     &PLUGINS_COMMAND,   // Extend.
     &NEW_COMMAND,       //

@@ -2,6 +2,7 @@
 
 #include "loop/diagnosis.h"
 #include "loop/memory.h"
+#include "loop/posterior/modes.h"
 #include "runtime/fingerprint.h"
 
 /* Entries hold particles and model runs, never scores, so how designs are chosen cannot matter. */
@@ -48,6 +49,9 @@ static void forget_ensemble(Campaign *self) {
         predictions_save(self->predictions, self->cache);
     }
     g_clear_pointer(&self->predictions, predictions_free);
+    g_clear_pointer(&self->derived, derived_values_free);
+    g_clear_pointer(&self->modes, g_ptr_array_unref);
+    g_clear_pointer(&self->targets, targets_free);
     g_clear_pointer(&self->ensemble, ensemble_free);
 }
 
@@ -72,8 +76,33 @@ bool campaign_learn(Campaign *self, GError **error) {
         self->predictions = predictions_new(self->predictor, &self->budget, self->ensemble->latents,
                                             self->ensemble->values, self->ensemble->count);
         predictions_load(self->predictions, self->cache);
+        self->derived =
+            derived_values_new(self->predictor, self->ensemble->latents, self->ensemble->values,
+                               self->ensemble->count, dataset_next_step(self->data));
     }
     return self->ensemble != NULL;
+}
+
+bool campaign_summarize(Campaign *self, GError **error) {
+    if (!campaign_learn(self, error) ||
+        !derived_values_find(self->derived, NULL, self->ensemble->count, error)) {
+        return false;
+    }
+    self->modes = self->modes ? self->modes : modes_find(&self->study->prior, self->ensemble);
+    return true;
+}
+
+bool campaign_find_targets(Campaign *self, GError **error) {
+    if (!campaign_learn(self, error)) {
+        return false;
+    }
+    if (self->targets || !study_has_derived_target(self->study)) {
+        return true;
+    }
+    self->targets =
+        targets_new(self->derived, self->ensemble->rows, self->targets_vary, self->warnings, error);
+    self->targets_vary = self->targets != NULL;
+    return self->targets != NULL;
 }
 
 void campaign_add(Campaign *self, size_t step, const double *design, const double *observed,
@@ -100,6 +129,7 @@ Warnings *campaign_warnings(const Campaign *self) {
     if (self->ensemble) {
         diagnose_posterior(self->study, self->posterior->measurements, self->ensemble, all);
         warnings_merge(all, self->ensemble->warnings, "");
+        derived_values_warn(self->derived, all);
     }
     tally_warn(&tally, all);
     warnings_merge(all, self->warnings, "");

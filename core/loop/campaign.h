@@ -2,6 +2,7 @@
 #pragma once
 
 #include "evaluation/predictions.h"
+#include "loop/derived/targets.h"
 #include "loop/posterior/posterior.h"
 
 typedef struct {
@@ -11,9 +12,13 @@ typedef struct {
     Dataset *data;
     Cache *cache;
     Posterior *posterior;
-    /* Both are NULL until campaign_learn, and again once a row is added. */
+    /* These three are NULL until campaign_learn, and again once a row is added. */
     Ensemble *ensemble;
     Predictions *predictions;
+    DerivedValues *derived;
+    GPtrArray *modes;   /* Likewise until campaign_summarize: see modes_find. */
+    Targets *targets;   /* Likewise until campaign_find_targets, and if none is derived. */
+    bool targets_vary;  /* Whether they are known to, under the prior. */
     Budget budget;      /* Charged with the runs behind every score so far. */
     Warnings *warnings; /* About those scores, and about earlier ensembles. */
 } Campaign;
@@ -28,6 +33,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Campaign, campaign_free)
 
 /* Brings `ensemble` up to date with the data. */
 bool campaign_learn(Campaign *self, GError **error);
+/* Both learn first. One finds what a result shows: every derived quantity, and the modes. The
+ * other finds what a score needs, and refuses a target that is constant. */
+bool campaign_summarize(Campaign *self, GError **error);
+bool campaign_find_targets(Campaign *self, GError **error);
 void campaign_add(Campaign *self, size_t step, const double *design, const double *observed,
                   const char *place);
 

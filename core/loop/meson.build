@@ -4,6 +4,7 @@ loop_sources = files(
   'identifiability.c',
   'memory.c',
   'predictive.c',
+  'quantities.c',
 )
 subdir('derived')
 subdir('overview')

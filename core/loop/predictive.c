@@ -13,7 +13,8 @@ static void add_measured(const Campaign *campaign, const PredictiveRequest *requ
     const boed_stream stream = random_stream(campaign->study->seed, STREAM_DISPLAY, 0);
     const size_t width = outputs->count, shown = MIN(width, request->outputs);
     const size_t pairs = MAX(request->draws / 2 / request->particles, 1) * request->particles;
-    g_autofree double *uniforms = g_new(double, 2 * width), *observed = uniforms + width;
+    g_autofree double *uniforms = g_new(double, width);
+    g_autofree double *observed = g_new(double, width);
     g_autofree double *values = g_new(double, 2 * pairs * shown);
     for (size_t i = 0; i < 2 * pairs; i++) {
         if (i % 2 == 0) {

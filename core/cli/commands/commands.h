@@ -8,6 +8,7 @@ extern const Command OBSERVE_COMMAND;
 extern const Command POSTERIOR_COMMAND;
 extern const Command REPORT_COMMAND;
 
+extern const Command PREDICT_COMMAND;
 extern const Command EIG_COMMAND;
 extern const Command RUN_COMMAND;
 

@@ -5,6 +5,7 @@ cli_sources += files(
   'observe.c',
   'plugins.c',
   'posterior.c',
+  'predict.c',
   'report.c',
   'run.c',
   'suggest.c',

@@ -1,5 +1,6 @@
 #include "cli/commands/commands.h"
 #include "cli/print/console.h"
+#include "cli/print/posterior_text.h"
 #include "cli/print/summary.h"
 #include "cli/saved_run.h"
 #include "loop/rehearsal/replay.h"
@@ -111,7 +112,11 @@ static void add_replay(json_t *reply, const Replay *replay) {
 static json_t *json_of_run(const Run *self) {
     const Campaign *campaign = self->workspace->campaign;
     const Study *study = campaign->study;
-    const double *truth = self->truth.values;
+    json_t *truth = self->truth.values ? json_object() : json_null();
+    for (size_t q = 0; self->truth.values && q < study_quantities(study); q++) {
+        json_object_set_new(truth, study_quantity_name(study, q),
+                            json_of_number(self->truth.values[q]));
+    }
     json_t *experiments = json_of_scores(study, self->rehearsal.scores);
     for (size_t i = 0; i < self->rehearsal.scores->len; i++) {
         json_object_set_new(json_array_get(experiments, i), "observed",
@@ -119,11 +124,9 @@ static json_t *json_of_run(const Run *self) {
                                            dataset_row(campaign->data, i)->observed,
                                            study->outputs.count));
     }
-    json_t *reply = json_pack("{so so so sb}", "experiments", experiments, "truth",
-                              truth ? json_of_values(study->prior.names, truth, study->prior.count)
-                                    : json_null(),
-                              "posterior", json_of_posterior(campaign), "stop",
-                              self->rehearsal.ending == REHEARSAL_NO_GAIN);
+    json_t *reply =
+        json_pack("{so so so sb}", "experiments", experiments, "truth", truth, "posterior",
+                  json_of_posterior(campaign), "stop", self->rehearsal.ending == REHEARSAL_NO_GAIN);
     if (self->replay) {
         add_replay(reply, self->replay);
     }
@@ -170,8 +173,12 @@ static bool save(const Run *self, json_t *reply, RunCounts *counts, const Warnin
     return save_json(self, reply, *counts, warnings, error);
 }
 
-static bool finish(const Run *self, GError **error) {
-    const Campaign *campaign = self->workspace->campaign;
+static bool finish(Run *self, GError **error) {
+    Campaign *campaign = self->workspace->campaign;
+    if (!campaign_summarize(campaign, error) ||
+        (self->truth.values && !truth_derive(&self->truth, campaign, error))) {
+        return false;
+    }
     g_autoptr(json_t) reply = json_of_run(self);
     g_autoptr(Warnings) warnings = campaign_warnings(campaign);
     RunCounts counts = campaign_run_counts(campaign);

@@ -1,6 +1,8 @@
 #include "cli/print/json.h"
 
 #include "cli/print/console.h"
+#include "loop/posterior/modes.h"
+#include "loop/quantities.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,10 +28,13 @@ json_t *json_of_values(char *const *names, const double *values, size_t count) {
     return object;
 }
 
+json_t *json_of_design(const Study *study, const double *design) {
+    return json_of_values(study->space.names, design, study->space.count);
+}
+
 static json_t *json_of_score(const Study *study, const Score *score) {
     json_t *object = json_pack(
-        "{so so so so so so so so so}", "design",
-        json_of_values(study->space.names, score->design, study->space.count), "eig",
+        "{so so so so so so so so so}", "design", json_of_design(study, score->design), "eig",
         json_of_number(score->eig), "lower", json_of_number(score->lower), "upper",
         json_of_number(score->upper), "lower_se", json_of_number(score->lower_se), "upper_se",
         json_of_number(score->upper_se), "lower_by", json_of_text(score->lower_by), "upper_by",
@@ -46,19 +51,39 @@ json_t *json_of_scores(const Study *study, const GArray *scores) {
     return array;
 }
 
+json_t *json_of_summary(const Summary *summary) {
+    char *const names[] = {"mean", "sd", "q05", "q50", "q95"};
+    const double values[] = {summary->mean, summary->sd, summary->q05, summary->q50, summary->q95};
+    return json_of_values(names, values, G_N_ELEMENTS(values));
+}
+
+/* Gives `object` its "parameters" and "derived", and returns it. */
+static json_t *add_quantities(json_t *object, const Campaign *campaign, const GArray *mode) {
+    const Study *study = campaign->study;
+    json_t *parameters = json_object(), *derived = json_object();
+    for (size_t q = 0; q < study_quantities(study); q++) {
+        const Summary summary = quantity_summary(campaign, mode, q);
+        json_object_set_new(q < study->prior.count ? parameters : derived,
+                            study_quantity_name(study, q), json_of_summary(&summary));
+    }
+    json_object_set_new(object, "parameters", parameters);
+    json_object_set_new(object, "derived", derived);
+    return object;
+}
+
 json_t *json_of_posterior(const Campaign *campaign) {
     const Ensemble *ensemble = campaign->ensemble;
-    json_t *parameters = json_object();
-    for (size_t p = 0; p < ensemble->parameters; p++) {
-        const Summary summary = ensemble_summary(ensemble, p);
-        char *const names[] = {"mean", "sd", "q05", "q50", "q95"};
-        const double values[] = {summary.mean, summary.sd, summary.q05, summary.q50, summary.q95};
-        json_object_set_new(parameters, campaign->study->prior.names[p],
-                            json_of_values(names, values, G_N_ELEMENTS(values)));
+    json_t *posterior = json_pack("{so so so}", "observations", json_of_count(ensemble->rows),
+                                  "log_evidence", json_of_number(campaign_log_evidence(campaign)),
+                                  "log_evidence_se", json_of_number(ensemble->log_evidence_se));
+    json_t *modes = json_array();
+    for (guint m = 0; m < campaign->modes->len; m++) {
+        const GArray *mode = campaign->modes->pdata[m];
+        json_t *share = json_pack("{sf}", "share", mode_share(mode, ensemble));
+        json_array_append_new(modes, add_quantities(share, campaign, mode));
     }
-    return json_pack("{so so so so}", "observations", json_of_count(ensemble->rows), "log_evidence",
-                     json_of_number(campaign_log_evidence(campaign)), "log_evidence_se",
-                     json_of_number(ensemble->log_evidence_se), "parameters", parameters);
+    json_object_set_new(add_quantities(posterior, campaign, NULL), "modes", modes);
+    return posterior;
 }
 
 void json_add_accounts(json_t *reply, RunCounts counts, const Warnings *warnings) {

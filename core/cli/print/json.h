@@ -14,8 +14,11 @@ json_t *json_of_text(const char *text);
 json_t *json_of_count(size_t count);
 /* An object that maps each name to its value. */
 json_t *json_of_values(char *const *names, const double *values, size_t count);
+json_t *json_of_design(const Study *study, const double *design);
+json_t *json_of_summary(const Summary *summary);
 /* An array, from one of Score. */
 json_t *json_of_scores(const Study *study, const GArray *scores);
+/* Call campaign_summarize first. */
 json_t *json_of_posterior(const Campaign *campaign);
 
 /* Adds the keys that every command which runs a model has. */

@@ -4,6 +4,7 @@ cli_sources += files(
   'joint_sample.c',
   'json.c',
   'next_command.c',
+  'posterior_text.c',
   'progress_line.c',
   'summary.c',
   'text_table.c',

@@ -1,42 +1,6 @@
 #include "cli/print/summary.h"
 
 #include "cli/print/console.h"
-#include "cli/print/text_table.h"
-#include "report/rounding.h"
-
-#include <math.h>
-
-void print_posterior(const Campaign *campaign, const double *truth) {
-    const Ensemble *ensemble = campaign->ensemble;
-    if (ensemble->rows == 0) {
-        print("No measurements yet, so this is the prior.\n\n");
-    } else {
-        print("Posterior from %zu measurement%s:\n\n", ensemble->rows, plural(ensemble->rows));
-    }
-    static const char *const HEADING[] = {"parameter", "mean", "sd",   "5%",
-                                          "median",    "95%",  "truth"};
-    const size_t columns = G_N_ELEMENTS(HEADING) - (truth == NULL);
-    g_autoptr(TextTable) table = text_table_new(1);
-    text_table_cells(table, HEADING, columns);
-    for (size_t p = 0; p < ensemble->parameters; p++) {
-        const Summary summary = ensemble_summary(ensemble, p);
-        const double values[] = {summary.mean, summary.sd,  summary.q05,
-                                 summary.q50,  summary.q95, truth ? truth[p] : NAN};
-        text_table_row(table);
-        text_table_cell(table, campaign->study->prior.names[p]);
-        for (size_t i = 0; i + 1 < columns; i++) {
-            text_table_cell(table, i < 2 ? figure_rounded(values[i], summary.sd).text
-                                         : figure_quantile(&summary, values[i]).text);
-        }
-    }
-    text_table_print(table);
-    const double error = ensemble->log_evidence_se;
-    if (ensemble->rows > 0 && isfinite(ensemble->log_evidence)) {
-        print("\nLog evidence: %s ± %s\n",
-              figure_rounded(campaign_log_evidence(campaign), error).text,
-              figure_rounded(error, error).text);
-    }
-}
 
 static void print_run_counts(RunCounts counts) {
     print("\nModel runs: %zu", counts.model);

@@ -4,9 +4,6 @@
 #include "cli/print/json.h"
 #include "cli/workspace.h"
 
-/* A line for each parameter; with its true value, unless `truth` is NULL. */
-void print_posterior(const Campaign *campaign, const double *truth);
-
 /* Ends a command: `reply` with its accounts under --json, or else a line on the model runs; then
  * the warnings. */
 void print_ending(const Workspace *workspace, json_t *reply, RunCounts counts,

@@ -71,7 +71,7 @@ static bool run_batch(Rehearsal *self, Domain **domain, GError **error) {
                      place);
         scores_add(self->scores, score, study->space.count);
     }
-    if (!campaign_learn(campaign, error)) {
+    if (!(self->source->review ? campaign_find_targets : campaign_learn)(campaign, error)) {
         return false;
     }
     if (batch->len > 0 && self->source->review && self->source->review(self->source, campaign)) {

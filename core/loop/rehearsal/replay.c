@@ -19,7 +19,6 @@ static GArray *offer(Source *source, const Campaign *campaign) {
 
 static bool measure(Source *source, Campaign *campaign, const double *design, size_t step,
                     double *observed, GError **error) {
-    (void)campaign;
     (void)step;
     Replay *self = (Replay *)source;
     const Dataset *data = self->whole->data;
@@ -32,7 +31,20 @@ static bool measure(Source *source, Campaign *campaign, const double *design, si
     g_array_append_vals(self->rows, &dataset_row(data, row)->number, 1);
     memcpy(observed, dataset_row(data, row)->observed, data->outputs * sizeof(double));
     /* Left until now so that a mistake in the study is found before this long work. */
-    return campaign_learn(self->whole, error);
+    self->whole->targets_vary = campaign->targets_vary;
+    return campaign_find_targets(self->whole, error);
+}
+
+/* Of a target, or with none, of a parameter. */
+static double sd_of(const Campaign *campaign, size_t index) {
+    const Study *study = campaign->study;
+    if (campaign->targets) {
+        return summary_of(campaign->targets->values + index, targets_particles(study),
+                          study->target_count)
+            .sd;
+    }
+    return ensemble_summary(campaign->ensemble, study->target_count ? study->targets[index] : index)
+        .sd;
 }
 
 static bool review(Source *source, const Campaign *campaign) {
@@ -40,9 +52,7 @@ static bool review(Source *source, const Campaign *campaign) {
     const Study *study = campaign->study;
     double width = 0;
     for (size_t i = 0; i < (study->target_count ? study->target_count : study->prior.count); i++) {
-        const size_t parameter = study->target_count ? study->targets[i] : i;
-        width = fmax(width, ensemble_summary(campaign->ensemble, parameter).sd /
-                                ensemble_summary(self->whole->ensemble, parameter).sd);
+        width = fmax(width, sd_of(campaign, i) / sd_of(self->whole, i));
     }
     while (self->widths->len < self->rows->len) {
         g_array_append_val(self->widths, width);

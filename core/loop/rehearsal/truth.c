@@ -82,8 +82,19 @@ static bool measure(Source *source, Campaign *campaign, const double *design, si
 }
 
 void truth_init(Truth *self, const Study *study) {
-    *self = (Truth){.source = {.measure = measure}, .values = g_new(double, study->prior.count)};
+    *self =
+        (Truth){.source = {.measure = measure}, .values = g_new(double, study_quantities(study))};
     draw_truth(self, study);
+}
+
+bool truth_derive(Truth *self, const Campaign *campaign, GError **error) {
+    const Study *study = campaign->study;
+    g_autoptr(DerivedValues) derived = derived_values_new(campaign->predictor, NULL, self->values,
+                                                          1, dataset_next_step(campaign->data));
+    const bool done = derived_values_find(derived, NULL, 1, error);
+    memcpy(self->values + study->prior.count, derived->values,
+           study->derived.count * sizeof(double));
+    return done;
 }
 
 void truth_clear(Truth *self) {

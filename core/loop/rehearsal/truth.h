@@ -5,11 +5,14 @@
 
 typedef struct {
     Source source;
-    double *values; /* The study's, with those that it leaves out drawn from the prior. */
+    /* The study's parameters, with those that it leaves out drawn from the prior; and after
+     * truth_derive, the derived quantities. */
+    double *values;
     size_t draws;
 } Truth;
 
 void truth_init(Truth *self, const Study *study);
+bool truth_derive(Truth *self, const Campaign *campaign, GError **error);
 void truth_clear(Truth *self);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Truth, truth_clear)
 

@@ -20,6 +20,9 @@ static bool try_particles(Survivors *self, const DesignBatch *batch, size_t part
     self->predictions = g_renew(boed_prediction, self->predictions, particles * width);
     self->latents = g_renew(double, self->latents, particles *parameters);
     self->log_likelihoods = g_renew(double, self->log_likelihoods, particles);
+    const Targets *targets = batch->campaign->targets;
+    self->targets = targets ? batch->campaign->study->target_count : 0;
+    self->target_values = g_renew(double, self->target_values, particles * self->targets);
     self->tried = particles;
     self->count = 0;
     if (!batch_predict_ensemble(batch, particles, self->predictions, error)) {
@@ -31,6 +34,10 @@ static bool try_particles(Survivors *self, const DesignBatch *batch, size_t part
                     width * sizeof(boed_prediction));
             memcpy(self->latents + self->count * parameters, ensemble->latents + i * parameters,
                    parameters * sizeof(double));
+            if (targets) {
+                memcpy(self->target_values + self->count * self->targets,
+                       targets->values + i * self->targets, self->targets * sizeof(double));
+            }
             self->log_likelihoods[self->count++] = ensemble->log_likelihoods[i];
         }
     }
@@ -39,8 +46,10 @@ static bool try_particles(Survivors *self, const DesignBatch *batch, size_t part
 
 bool survivors_find(Survivors *self, const DesignBatch *batch, size_t particles, size_t wanted,
                     GError **error) {
-    const size_t all = batch->campaign->ensemble->count;
-    while (try_particles(self, batch, particles, error)) {
+    const size_t all = targets_particles(batch->campaign->study);
+    particles = MIN(particles, all);
+    while (campaign_find_targets(batch->campaign, error) &&
+           try_particles(self, batch, particles, error)) {
         const size_t more = MIN(particles, all - particles);
         if (self->count >= wanted || survivors_share(self) < LEAST_SURVIVAL || more == 0 ||
             more > batch_predictions_left(batch)) {
