@@ -79,6 +79,9 @@ static bool finished(const boed_job *job, size_t index) {
     const Reply *reply = job->tasks[index].reply;
     const size_t done = atomic_fetch_add(&self->done, request->count) + request->count;
     progress_count_runs(request->count);
+    if (self->dispatch->on_task && reply->status == BOED_OK && reply->seconds >= 0) {
+        self->dispatch->on_task(self->dispatch->listener, request, reply);
+    }
     progress_report(self->dispatch->executor, (double)done / (double)self->runs);
     return reply->status == BOED_OK && !interrupt_requested();
 }

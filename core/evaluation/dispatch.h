@@ -12,6 +12,9 @@ typedef struct {
     GArray *tasks;          /* Of boed_task. */
     char *bytes;            /* Holds their requests and replies. */
     size_t used, room;
+    /* Optional. Hears of each task with a good reply as it finishes, on any thread. */
+    void (*on_task)(void *listener, const Request *request, const Reply *reply);
+    void *listener;
 } Dispatch;
 
 void dispatch_init(Dispatch *self, Instance *executor, const boed_runner *runner);

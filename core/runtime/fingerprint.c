@@ -7,26 +7,33 @@ void fingerprint_add_text(GChecksum *sum, const char *text) {
 }
 
 /* The program is read for every command, and SHA-256 of it would take longer than a cached answer.
- * Each step here is one to one, so a change within any eight bytes always shows. */
-static uint64_t fingerprint(const char *bytes, size_t length) {
-    uint64_t print = length;
-    for (size_t i = 0; i < length; i += sizeof print) {
-        uint64_t word = 0;
-        memcpy(&word, bytes + i, MIN(sizeof word, length - i));
-        print = boed_substream(print, word);
-    }
-    return print;
-}
-
-static bool add_file(GChecksum *sum, const char *path) {
-    g_autoptr(GMappedFile) file = g_mapped_file_new(path, FALSE, NULL);
+ * Each step here is one to one, so a change within any eight bytes always shows. The file is not
+ * mapped, since that would crash if an editor cut it short meanwhile. */
+bool fingerprint_file(const char *path, uint64_t *print) {
+    FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
     if (!file) {
         return false;
     }
-    const uint64_t print =
-        fingerprint(g_mapped_file_get_contents(file), g_mapped_file_get_length(file));
+    uint64_t words[4096];
+    uint64_t sum = 0;
+    uint64_t length = 0;
+    for (size_t count = 0; (count = fread(words, 1, sizeof words, file)) > 0; length += count) {
+        memset((char *)words + count, 0, -count % sizeof *words);
+        for (size_t i = 0; i * sizeof *words < count; i++) {
+            sum = boed_substream(sum, GUINT64_FROM_LE(words[i]));
+        }
+    }
+    const bool whole = !ferror(file);
+    (void)fclose(file);
+    *print = boed_substream(sum, length);
+    return whole;
+}
+
+static bool add_file(GChecksum *sum, const char *path) {
+    uint64_t print = 0;
+    const bool read = fingerprint_file(path, &print);
     g_checksum_update(sum, (const guchar *)&print, sizeof print);
-    return true;
+    return read;
 }
 
 bool fingerprint_add_files(GChecksum *sum, const Instance *instance) {
@@ -41,12 +48,13 @@ bool fingerprint_add_files(GChecksum *sum, const Instance *instance) {
 static bool matters(const Entry *entry) {
     static const char *const IGNORED[] = {"estimator", "optimizer", "executor", "truth", NULL};
     if (g_str_equal(entry->section, "study")) {
-        return g_ascii_strcasecmp(entry->key, "folder") == 0;
+        return g_ascii_strcasecmp(entry->key, "folder") == 0 ||
+               g_ascii_strcasecmp(entry->key, "sweep") == 0;
     }
     return !g_strv_contains(IGNORED, entry->section);
 }
 
-bool fingerprint_add_model(GChecksum *sum, const Instance *model) {
+bool fingerprint_add_study(GChecksum *sum, const Instance *model) {
     for (size_t i = 0; i < model->document->entries->len; i++) {
         const Entry *entry = model->document->entries->pdata[i];
         if (matters(entry)) {
@@ -55,5 +63,9 @@ bool fingerprint_add_model(GChecksum *sum, const Instance *model) {
             fingerprint_add_text(sum, entry->value);
         }
     }
-    return add_file(sum, program_path()) && fingerprint_add_files(sum, model);
+    return add_file(sum, program_path()) && add_file(sum, model->plugin->path);
+}
+
+bool fingerprint_add_model(GChecksum *sum, const Instance *model) {
+    return fingerprint_add_study(sum, model) && fingerprint_add_files(sum, model);
 }

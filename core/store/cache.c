@@ -1,5 +1,7 @@
 #include "store/cache.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <glib/gstdio.h>
 #include <unistd.h>
 
@@ -8,7 +10,7 @@ enum { SEAL_SIZE = 32, KEPT_FILES = 48, NAME_DIGITS = 16 };
 
 Cache *cache_new(const char *folder, const char *key) {
     Cache *self = g_new(Cache, 1);
-    *self = (Cache){g_strdup(folder), g_strdup(key)};
+    *self = (Cache){.folder = g_strdup(folder), .key = g_strdup(key)};
     return self;
 }
 
@@ -92,7 +94,7 @@ static void replace_file(const char *path, const void *bytes, size_t size) {
 
 void cache_write(const Cache *self, const char *name, GVariant *value) {
     g_autoptr(GVariant) owned = g_variant_ref_sink(value);
-    if (!self) {
+    if (!self || (self->may_write && !self->may_write(self->judge))) {
         return;
     }
     const size_t size = g_variant_get_size(owned);
@@ -104,6 +106,34 @@ void cache_write(const Cache *self, const char *name, GVariant *value) {
     g_mkdir(self->folder, 0777);
     replace_file(path, bytes, SEAL_SIZE + size);
     remove_oldest(self);
+}
+
+bool cache_remove_entries(const char *folder) {
+    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
+    bool removed = true;
+    for (const char *name = NULL; listing && (name = g_dir_read_name(listing));) {
+        g_autofree char *path = g_build_filename(folder, name, NULL);
+        removed &= !is_entry_name(name) || g_unlink(path) == 0 || errno == ENOENT;
+    }
+    return removed;
+}
+
+static char *mark_path(const char *folder, const char *key) {
+    return g_strdup_printf("%s/version-%.*s", folder, NAME_DIGITS, key);
+}
+
+void cache_mark(const char *folder, const char *key) {
+    g_autofree char *path = mark_path(folder, key);
+    g_mkdir(folder, 0777);
+    const int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+}
+
+bool cache_has_mark(const char *folder, const char *key) {
+    g_autofree char *path = mark_path(folder, key);
+    return g_file_test(path, G_FILE_TEST_EXISTS);
 }
 
 GVariant *doubles_pack(const void *values, size_t count) {

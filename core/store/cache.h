@@ -7,6 +7,9 @@
 typedef struct {
     char *folder;
     char *key; /* A checksum of everything but the data that the entries depend on. */
+    /* Optional. Asked before each write, with `judge`. */
+    bool (*may_write)(void *judge);
+    void *judge;
 } Cache;
 
 /* The functions below take NULL for a cache that holds nothing. */
@@ -18,6 +21,14 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Cache, cache_free)
 GVariant *cache_read(const Cache *self, const char *name, const char *type);
 /* Takes a floating value. */
 void cache_write(const Cache *self, const char *name, GVariant *value);
+
+/* Removes the entries of every key. False if one is left. */
+bool cache_remove_entries(const char *folder);
+
+/* A mark is an empty file that lasts until the user deletes the cache, and so shows that they have
+ * not. `key` is a checksum. */
+void cache_mark(const char *folder, const char *key);
+bool cache_has_mark(const char *folder, const char *key);
 
 /* An array of doubles, of type "ad". */
 GVariant *doubles_pack(const void *values, size_t count);
