@@ -6,6 +6,8 @@
 
 /* What a particle takes across the core and the default plugins, with room to spare. */
 enum { BYTES_PER_PARTICLE = 256, BYTES_PER_PARAMETER = 128, BYTES_PER_OUTPUT = 384 };
+/* Correlated noise needs a few matrices over all the outputs of a batch. */
+enum { BYTES_PER_CORRELATION = 32 };
 
 /* The least limit in the file `name` of a group and of those above it. In a container, the group
  * may be mounted as the root, so that its own folder is missing. */
@@ -57,10 +59,37 @@ static double usable_bytes(void) {
     return least;
 }
 
+static double bytes_per_particle(const Study *study, size_t experiments) {
+    return BYTES_PER_PARTICLE + BYTES_PER_PARAMETER * (double)study->prior.count +
+           BYTES_PER_OUTPUT * (double)study->outputs.count * (double)experiments;
+}
+
+static double bytes_for_batch(const Study *study, size_t experiments) {
+    const double outputs = (double)study->outputs.count * (double)experiments;
+    return bytes_per_particle(study, experiments) * (double)study->particles +
+           (study->outputs.correlation ? BYTES_PER_CORRELATION * outputs * outputs : 0);
+}
+
+bool memory_check_batch(const Study *study, size_t size, size_t pending, GError **error) {
+    if (size + pending <= 1) {
+        return true;
+    }
+    const double needed = bytes_for_batch(study, size + pending);
+    const double usable = usable_bytes();
+    size_t most = size + pending;
+    while (most > 1 && bytes_for_batch(study, most) > usable) {
+        most--;
+    }
+    return needed <= usable ||
+           refuse(error, study_place(study, "batch"),
+                  "a batch of %zu experiments%s would need about %.1f GB of memory, and there is "
+                  "%.1f GB; with %zu particles the most is %zu",
+                  size + pending, pending ? ", with those pending," : "", needed / 1e9,
+                  usable / 1e9, study->particles, most);
+}
+
 bool memory_check(const Study *study, GError **error) {
-    const double outputs = (double)study->outputs.count * (double)study->batch;
-    const double each = BYTES_PER_PARTICLE + BYTES_PER_PARAMETER * (double)study->prior.count +
-                        BYTES_PER_OUTPUT * outputs;
+    const double each = bytes_per_particle(study, 1);
     const double needed = each * (double)study->particles;
     const double usable = usable_bytes();
     if (needed <= usable) {

@@ -30,12 +30,13 @@ static bool add_score(GainMap *self, const double *design, GError **error) {
                             .noise = campaign->posterior->measurements->data.noise,
                             .ranking = space->count == 2};
     if (space_allows(space, design)) {
-        if (!scoring_accept(campaign->runtime, request.noise, &request.min_particles, error)) {
+        if (!scoring_accept_batch(campaign, 1, &request.min_particles, error)) {
             return false;
         }
         request.particles = self->particles = MAX(self->particles, request.min_particles);
         budget_allow(&campaign->budget, NO_LIMIT);
-        if (!predictions_prepare(campaign->predictions, PURPOSE_SCORE, design, 1,
+        if (!scoring_prepare_pending(campaign, request.particles, error) ||
+            !predictions_prepare(campaign->predictions, PURPOSE_SCORE, design, 1,
                                  dataset_next_step(campaign->data), request.particles, error)) {
             return false;
         }

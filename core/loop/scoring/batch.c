@@ -2,13 +2,42 @@
 
 #include <math.h>
 
+/* NULL for a member that is not pending. */
+static const Row *pending_row(const DesignBatch *self, size_t member) {
+    return member < self->pending ? self->campaign->data->pending->pdata[member] : NULL;
+}
+
+static size_t batch_step(const DesignBatch *self, size_t member) {
+    const Row *row = pending_row(self, member);
+    return row ? row->step : dataset_next_step(self->campaign->data) + member - self->pending;
+}
+
+const double *batch_design(const DesignBatch *self, size_t member) {
+    const Row *row = pending_row(self, member);
+    return row ? row->design
+               : self->designs + (member - self->pending) * self->campaign->study->space.count;
+}
+
+/* One that is valid for this output's family. */
+static boed_prediction constant_prediction(const DesignBatch *self, size_t output) {
+    const boed_family family = outputs_family(&self->campaign->study->outputs, output);
+    return (boed_prediction){.center = 0.5,
+                             .scale = family == BOED_NORMAL || family == BOED_STUDENT,
+                             .shape = family == BOED_STUDENT ? 30 : family == BOED_BINOMIAL};
+}
+
 /* Lays one design's predictions into those of the whole batch. */
 static void interleave(const DesignBatch *self, size_t member, const boed_prediction *own,
                        size_t count, boed_prediction *all) {
     const size_t outputs = self->campaign->study->outputs.count;
+    const Row *row = pending_row(self, member);
     for (size_t i = 0; i < count; i++) {
-        memcpy(all + (i * self->size + member) * outputs, own + i * outputs,
-               outputs * sizeof(boed_prediction));
+        boed_prediction *laid = all + (i * self->size + member) * outputs;
+        memcpy(laid, own + i * outputs, outputs * sizeof(boed_prediction));
+        /* An output that nobody awaits is the same for all particles, and so teaches nothing. */
+        for (size_t k = 0; row && k < outputs && !isnan(laid[k].center); k++) {
+            laid[k] = row->awaited[k] ? laid[k] : constant_prediction(self, k);
+        }
     }
 }
 
@@ -26,16 +55,12 @@ static void spread_failures(const DesignBatch *self, size_t count, boed_predicti
     }
 }
 
-const double *batch_design(const DesignBatch *self, size_t member) {
-    return self->designs + member * self->campaign->study->space.count;
-}
-
 bool batch_predict_ensemble(const DesignBatch *self, size_t count, boed_prediction *predictions,
                             GError **error) {
-    const size_t step = dataset_next_step(self->campaign->data);
     for (size_t i = 0; i < self->size; i++) {
-        const boed_prediction *own = predictions_get(self->campaign->predictions, PURPOSE_SCORE,
-                                                     batch_design(self, i), step + i, count, error);
+        const boed_prediction *own =
+            predictions_get(self->campaign->predictions, PURPOSE_SCORE, batch_design(self, i),
+                            batch_step(self, i), count, error);
         if (!own) {
             return false;
         }
@@ -53,7 +78,7 @@ bool batch_predict(const DesignBatch *self, const double *latents, size_t count,
     g_autofree PredictionRequest *requests = g_new(PredictionRequest, self->size);
     for (size_t i = 0; i < self->size; i++) {
         requests[i] = (PredictionRequest){.design = batch_design(self, i),
-                                          .step = dataset_next_step(campaign->data) + i,
+                                          .step = batch_step(self, i),
                                           .count = count,
                                           .latents = latents,
                                           .predictions = apart + i * width};

@@ -5,8 +5,9 @@
 
 typedef struct {
     Campaign *campaign;
-    const double *designs; /* size x design variables, at the steps that come next. */
+    const double *designs; /* Those that are not pending, at the steps that come next. */
     size_t size;
+    size_t pending; /* So many of the members, the first, are the data's pending rows. */
 } DesignBatch;
 
 const double *batch_design(const DesignBatch *self, size_t member);

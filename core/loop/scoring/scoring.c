@@ -1,6 +1,7 @@
 #include "loop/scoring/scoring.h"
 
 #include "base/number.h"
+#include "loop/memory.h"
 #include "loop/scoring/question.h"
 #include "runtime/interrupt.h"
 
@@ -22,9 +23,34 @@ bool scoring_accept(const Runtime *runtime, const boed_noise *noise, size_t *min
                             error);
 }
 
-bool scoring_score(Campaign *campaign, const ScoreRequest *request, Score *score, GError **error) {
-    const DesignBatch batch = {campaign, request->designs,
-                               request->noise->outputs / campaign->study->outputs.count};
+bool scoring_accept_batch(const Campaign *campaign, size_t size, size_t *min_particles,
+                          GError **error) {
+    const size_t pending = campaign->data->pending->len;
+    if (!memory_check_batch(campaign->study, size, pending, error)) {
+        return false;
+    }
+    boed_noise *noise = noise_new(&campaign->study->outputs, pending + size);
+    const bool accepted = scoring_accept(campaign->runtime, noise, min_particles, error);
+    noise_free(noise);
+    return accepted;
+}
+
+bool scoring_prepare_pending(Campaign *campaign, size_t particles, GError **error) {
+    const GPtrArray *pending = campaign->data->pending;
+    for (size_t i = 0; i < pending->len; i++) {
+        const Row *row = pending->pdata[i];
+        if (!predictions_prepare(campaign->predictions, PURPOSE_SCORE, row->design, 1, row->step,
+                                 particles, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The gain of all the batch's members, whose noise this is. */
+static bool score_members(DesignBatch batch, const boed_noise *noise, const ScoreRequest *request,
+                          Score *score, GError **error) {
+    const Campaign *campaign = batch.campaign;
     g_auto(Survivors) survivors = {0};
     *score = score_unknown(batch_design(&batch, batch.size - 1));
     if (!interrupt_check(error) ||
@@ -36,7 +62,7 @@ bool scoring_score(Campaign *campaign, const ScoreRequest *request, Score *score
         return true;
     }
     boed_score found;
-    if (!question_answer(&batch, request->noise, &survivors, request->ranking, &found, error)) {
+    if (!question_answer(&batch, noise, &survivors, request->ranking, &found, error)) {
         return false;
     }
     if (!isfinite(found.eig)) {
@@ -48,5 +74,65 @@ bool scoring_score(Campaign *campaign, const ScoreRequest *request, Score *score
                      design);
     }
     survivors_correct(&survivors, &found, request->ranking, score);
+    return true;
+}
+
+static bool score_with_pending(DesignBatch batch, const ScoreRequest *request, Score *score,
+                               GError **error) {
+    boed_noise *noise = noise_new(&batch.campaign->study->outputs, batch.size);
+    const bool done = score_members(batch, noise, request, score, error);
+    noise_free(noise);
+    return done;
+}
+
+GHashTable *scoring_memo_new(void) {
+    return g_hash_table_new_full(NULL, NULL, NULL, g_free);
+}
+
+static bool score_pending(Campaign *campaign, const ScoreRequest *request, Score *score,
+                          GError **error) {
+    void *key = GSIZE_TO_POINTER(2 * request->particles + request->ranking);
+    const Score *known = request->memo ? g_hash_table_lookup(request->memo, key) : NULL;
+    if (known) {
+        *score = *known;
+        return true;
+    }
+    const size_t pending = campaign->data->pending->len;
+    const DesignBatch batch = {campaign, NULL, pending, pending};
+    const bool done = score_with_pending(batch, request, score, error);
+    if (done && request->memo) {
+        g_hash_table_insert(request->memo, key, g_memdup2(score, sizeof *score));
+    }
+    return done;
+}
+
+static double not_negative(double gain) {
+    return gain < 0 ? 0 : gain;
+}
+
+/* A lower bound on a difference takes away an upper one, and the other way round. */
+static void subtract(Score *score, const Score *before, bool ranking) {
+    score->eig = ranking ? score->eig - before->eig : not_negative(score->eig - before->eig);
+    score->lower = not_negative(score->lower - before->upper);
+    score->upper = not_negative(score->upper - before->lower);
+    score->lower_se = hypot(score->lower_se, before->upper_se);
+    score->upper_se = hypot(score->upper_se, before->lower_se);
+    score->lower_by = isnan(score->lower) ? NULL : score->lower_by;
+    score->upper_by = isnan(score->upper) ? NULL : score->upper_by;
+}
+
+bool scoring_score(Campaign *campaign, const ScoreRequest *request, Score *score, GError **error) {
+    const size_t pending = campaign->data->pending->len;
+    const size_t size = request->noise->outputs / campaign->study->outputs.count;
+    const DesignBatch batch = {campaign, request->designs, pending + size, pending};
+    if (batch.pending == 0) {
+        return score_members(batch, request->noise, request, score, error);
+    }
+    Score before;
+    if (!score_with_pending(batch, request, score, error) ||
+        !score_pending(campaign, request, &before, error)) {
+        return false;
+    }
+    subtract(score, &before, request->ranking);
     return true;
 }

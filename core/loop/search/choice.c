@@ -33,10 +33,8 @@ static bool check_budget(const Study *study, size_t budget, size_t least, GError
 
 bool choice_check(Campaign *campaign, const Domain *domain, size_t batch, GError **error) {
     const Study *study = campaign->study;
-    boed_noise *noise = noise_new(&study->outputs, batch);
     size_t least = 0;
-    const bool accepted = scoring_accept(campaign->runtime, noise, &least, error);
-    noise_free(noise);
+    const bool accepted = scoring_accept_batch(campaign, batch, &least, error);
     /* A few designs along each variable, and then the winner again. */
     const size_t designs = 2 * domain->dimensions + 6;
     g_autofree double *design = g_new(double, domain->dimensions);
@@ -176,7 +174,7 @@ GArray *choice_score(Campaign *campaign, const double *designs, size_t count, si
                      size_t budget, GError **error) {
     ScoreRequest request = {.designs = designs,
                             .noise = campaign->posterior->measurements->data.noise};
-    if (!scoring_accept(campaign->runtime, request.noise, &request.min_particles, error) ||
+    if (!scoring_accept_batch(campaign, 1, &request.min_particles, error) ||
         !check_budget(campaign->study, budget, count * request.min_particles, error) ||
         !campaign_learn(campaign, error)) {
         return NULL;

@@ -29,7 +29,7 @@ static size_t design_bytes(const Search *self) {
 static bool rank(Search *self, const boed_noise *noise, size_t particles, double *gain,
                  GError **error) {
     const ScoreRequest request = {self->designs, noise, particles, self->search.min_particles,
-                                  true};
+                                  true,          NULL};
     Score score;
     const bool done = scoring_score(self->campaign, &request, &score, error);
     *gain = score.eig;
@@ -205,7 +205,7 @@ Search *search_new(Campaign *campaign, const Domain *domain, const GArray *earli
         /* Beyond these, a merit would also cost runs at the earlier designs. */
         self->search.max_particles = MIN(self->search.max_particles, score->particles);
     }
-    if (!scoring_accept(campaign->runtime, self->noise, &self->search.min_particles, error)) {
+    if (!scoring_accept_batch(campaign, earlier->len + 1, &self->search.min_particles, error)) {
         return NULL;
     }
     self->search.max_particles = MAX(self->search.max_particles, self->search.min_particles);
