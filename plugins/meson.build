@@ -11,6 +11,7 @@ subdir('estimators')
 subdir('samplers')
 subdir('optimizers')
 subdir('executors')
+subdir('emulators')
 
 plugin_modules = []
 foreach plugin : plugins
