@@ -196,3 +196,10 @@ char *text_trim(char *text) {
     text[end - start] = '\0';
     return text;
 }
+
+bool text_is_printable(const char *text) {
+    while (*text && !g_unichar_iscntrl(g_utf8_get_char(text))) {
+        text = g_utf8_next_char(text);
+    }
+    return !*text;
+}

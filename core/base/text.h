@@ -31,3 +31,5 @@ GBytes *text_edit(GBytes *bytes, const TextForm *form, const char *text, const T
 /* These take UTF-8, and count Unicode's spaces, visible or not. `text_trim` works in place. */
 const char *text_skip_space(const char *text);
 char *text_trim(char *text);
+/* Whether it has no control characters, such as tabs and line ends. */
+bool text_is_printable(const char *text);

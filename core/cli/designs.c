@@ -10,14 +10,16 @@ enum { MOST_GRID_POINTS = 100000 };
 static bool assign(const Space *space, char *assignment, double *design, GError **error) {
     char *equals = strchr(assignment, '=');
     if (!equals) {
-        return refuse(error, "--at", "'%s' is not NAME=VALUE; write it as in --at %s=%g",
-                      assignment, space->names[0], space->variables[0].high);
+        return refuse(error, "--at", "'%s' is not NAME=VALUE; write it as in --at %s=%s",
+                      assignment, space->names[0],
+                      variable_text(space->variables, space->variables->high).text);
     }
     *equals = '\0';
     const char *name = g_strstrip(assignment);
     for (size_t i = 0; i < space->count; i++) {
         if (g_str_equal(space->names[i], name)) {
-            return isnan(design[i]) ? expression_constant(equals + 1, "--at", &design[i], error)
+            return isnan(design[i]) ? variable_parse(&space->variables[i], name, equals + 1, "--at",
+                                                     &design[i], error)
                                     : refuse(error, "--at",
                                              "%s is given twice; repeat --at for "
                                              "another design",
@@ -45,6 +47,7 @@ static bool add_design(Campaign *campaign, const char *text, bool to_run, GArray
     }
     bool inside = true;
     for (size_t i = 0; i < space->count; i++) {
+        design[i] = isnan(design[i]) ? variable_default(&space->variables[i]) : design[i];
         if (isnan(design[i])) {
             return refuse(error, "--at", "'%s' has no value for %s; join them with commas", text,
                           space->names[i]);

@@ -104,7 +104,7 @@ char **design_figures(Space *space, const double *design) {
     design_round(space, design, rounded);
     char **figures = g_new0(char *, space->count + 1);
     for (size_t i = 0; i < space->count; i++) {
-        figures[i] = g_strdup(number_text(rounded[i]).text);
+        figures[i] = g_strdup(variable_text(&space->variables[i], rounded[i]).text);
     }
     return figures;
 }
@@ -114,6 +114,9 @@ char *design_text(Space *space, const double *design) {
     GString *text = g_string_new(NULL);
     for (size_t i = 0; i < space->count; i++) {
         g_string_append_printf(text, "%s%s = %s", i ? ", " : "", space->names[i], figures[i]);
+        if (space->variables[i].unit) {
+            g_string_append_printf(text, " %s", space->variables[i].unit);
+        }
     }
     return g_string_free(text, FALSE);
 }

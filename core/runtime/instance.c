@@ -112,7 +112,8 @@ static boed_setup make_setup(const Instance *self, const Study *study, const Ins
                         .key_count = self->options->keys->len,
                         .keys = (const char *const *)self->options->keys->pdata,
                         .values = (const char *const *)self->options->values->pdata,
-                        .first = first ? first->state : NULL};
+                        .first = first ? first->state : NULL,
+                        .level_names = study->space.level_names};
 }
 
 static void watch_own_files(Instance *self) {

@@ -2,16 +2,18 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "study/design_cell.h"
 #include "table/reader.h"
 
 static bool read_design(const Space *space, const Table *table, size_t row, double *design,
                         GError **error) {
-    if (!table_numbers(table, row, space->names, space->count, design, error)) {
-        return false;
-    }
+    g_autofree char *place = table_place(table, row);
     for (size_t k = 0; k < space->count; k++) {
+        if (!design_cell_read(&space->variables[k], space->names[k], &table->notation,
+                              table_cell(table, row, k), place, &design[k], error)) {
+            return false;
+        }
         if (!variable_contains(&space->variables[k], design[k])) {
-            g_autofree char *place = table_place(table, row);
             return refuse(error, place, "the candidate %s = %s is outside what [design] allows",
                           space->names[k], number_text(design[k]).text);
         }
@@ -26,7 +28,15 @@ double *candidates_read(Space *space, const char *path, const char *place, size_
         g_prefix_error(error, "%s: ", place);
         return NULL;
     }
-    const Wanted wanted = {(const char *const *)space->names, space->count, space->count};
+    g_autofree ColumnRule *rules = g_new(ColumnRule, space->count);
+    bool any_chosen = false;
+    for (size_t k = 0; k < space->count; k++) {
+        rules[k] = design_cell_rule(&space->variables[k]);
+        any_chosen |= !rules[k].optional;
+    }
+    rules[0].optional &= any_chosen; /* Some column must show which line is the header. */
+    const Wanted wanted = {(const char *const *)space->names, space->count, space->count, rules,
+                           NULL};
     g_autoptr(Table) table = table_parse(text, path, &wanted, error);
     if (!table) {
         return NULL;

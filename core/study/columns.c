@@ -1,6 +1,7 @@
 #include "study/columns.h"
 
 #include "base/limit.h"
+#include "study/design_cell.h"
 #include "table/reader.h"
 
 #include <math.h>
@@ -28,6 +29,10 @@ bool column_is_pending(const Study *study, size_t column, const char *cell) {
 
 bool column_read(const Study *study, size_t column, const Notation *notation, const char *cell,
                  const char *place, double *value, GError **error) {
+    if (column < study->space.count) {
+        return design_cell_read(&study->space.variables[column], column_name(study, column),
+                                notation, cell, place, value, error);
+    }
     const CellKind kind = notation_read(notation, cell, value);
     if (column == step_column(study)) {
         return (*value >= 1 && *value <= MAX_STEP && *value == floor(*value)) ||
@@ -51,6 +56,7 @@ bool column_read(const Study *study, size_t column, const Notation *notation, co
 
 Table *columns_parse(const Study *study, const char *text, const char *name, GError **error) {
     g_autofree const char **names = column_names(study);
-    return table_parse(text, name, &(Wanted){names, step_column(study) + 1, step_column(study)},
+    return table_parse(text, name,
+                       &(Wanted){names, step_column(study) + 1, step_column(study), NULL, NULL},
                        error);
 }

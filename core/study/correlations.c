@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "expression/expression.h"
 #include "probability/cholesky.h"
+#include "probability/prediction.h"
 #include "study/parameters.h"
 
 #include <math.h>
@@ -105,6 +106,12 @@ bool correlations_read(const Document *document, Prior *prior, Outputs *outputs,
             return false;
         }
     }
-    return group_factor(&groups[0], &prior->factor, error) &&
+    g_autofree boed_side *limited = g_new(boed_side, outputs->count);
+    for (size_t k = 0; k < outputs->count; k++) {
+        limited[k] = (boed_side)(isfinite(outputs->each[k].low) || isfinite(outputs->each[k].high));
+    }
+    const Entry *last = entries->len ? entries->pdata[entries->len - 1] : NULL;
+    return (!last || outputs_check_sides(outputs, limited, last->place, error)) &&
+           group_factor(&groups[0], &prior->factor, error) &&
            group_factor(&groups[1], &outputs->factor, error);
 }

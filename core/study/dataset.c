@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "base/text.h"
 #include "probability/prediction.h"
+#include "study/design_cell.h"
 
 #include <math.h>
 
@@ -14,7 +15,8 @@ Row *row_copy(const Row *self, size_t designs, size_t outputs) {
                   .observed = g_memdup2(self->observed, outputs * sizeof(double)),
                   .place = g_strdup(self->place),
                   .number = self->number,
-                  .awaited = g_memdup2(self->awaited, outputs * sizeof(bool))};
+                  .awaited = g_memdup2(self->awaited, outputs * sizeof(bool)),
+                  .sides = g_memdup2(self->sides, outputs * sizeof(boed_side))};
     return copy;
 }
 
@@ -23,6 +25,7 @@ void row_free(Row *self) {
     g_free(self->observed);
     g_free(self->place);
     g_free(self->awaited);
+    g_free(self->sides);
     g_free(self);
 }
 
@@ -30,6 +33,7 @@ Dataset *dataset_new(const Study *study) {
     Dataset *self = g_new(Dataset, 1);
     *self = (Dataset){.designs = study->space.count,
                       .outputs = study->outputs.count,
+                      .noise = study->outputs.each,
                       .rows = g_ptr_array_new_with_free_func((GDestroyNotify)row_free),
                       .pending = g_ptr_array_new_with_free_func((GDestroyNotify)row_free)};
     return self;
@@ -52,9 +56,18 @@ static void count_row(Dataset *self, size_t step) {
 void dataset_add(Dataset *self, size_t step, const double *design, const double *observed,
                  const char *place) {
     count_row(self, step);
-    const Row row = {step,          (double *)design,  (double *)observed,
-                     (char *)place, self->last_number, NULL};
-    g_ptr_array_add(self->rows, row_copy(&row, self->designs, self->outputs));
+    const Row row = {
+        step, (double *)design, (double *)observed, (char *)place, self->last_number, NULL, NULL};
+    Row *copy = row_copy(&row, self->designs, self->outputs);
+    for (size_t k = 0; k < self->outputs; k++) {
+        const Output *output = &self->noise[k];
+        if (observed[k] <= output->low || observed[k] >= output->high) {
+            copy->sides = copy->sides ? copy->sides : g_new0(boed_side, self->outputs);
+            copy->sides[k] = observed[k] <= output->low ? BOED_BELOW : BOED_ABOVE;
+            copy->observed[k] = CLAMP(observed[k], output->low, output->high);
+        }
+    }
+    g_ptr_array_add(self->rows, copy);
 }
 
 size_t dataset_next_step(const Dataset *self) {
@@ -87,8 +100,8 @@ static bool read_row(Dataset *self, Study *study, const Table *table, size_t row
         count_row(self, (size_t)values[step]);
     }
     if (pending) {
-        const Row under_way = {(size_t)values[step],   values, observed, place, self->last_number,
-                               awaited + self->designs};
+        const Row under_way = {(size_t)values[step],    values, observed, place, self->last_number,
+                               awaited + self->designs, NULL};
         g_ptr_array_add(self->pending, row_copy(&under_way, self->designs, self->outputs));
     }
     return !(measured || pending) || outputs_check(&study->outputs, values, observed, place, error);
@@ -126,10 +139,13 @@ char *dataset_to_csv(const Dataset *self, const Study *study, bool with_step) {
             g_string_append_printf(text, "%zu,", row->step);
         }
         for (size_t k = 0; k < count; k++) {
-            const double value =
-                k < self->designs ? row->design[k] : row->observed[k - self->designs];
-            g_string_append_printf(text, "%s%c", isnan(value) ? "NA" : number_text(value).text,
-                                   k + 1 < count ? ',' : '\n');
+            if (k < self->designs) {
+                design_cell_write(text, &study->space.variables[k], row->design[k]);
+            } else {
+                const double value = row->observed[k - self->designs];
+                g_string_append(text, isnan(value) ? "NA" : number_text(value).text);
+            }
+            g_string_append_c(text, k + 1 < count ? ',' : '\n');
         }
     }
     return g_string_free(text, FALSE);

@@ -91,9 +91,11 @@ static char **split_arguments(const char *text) {
                                                                 : NULL;
             }
             start = next + 1;
-        } else if (*next == '(') {
+        } else if (quoted_scan(next) > 0) {
+            next += quoted_scan(next) - 1;
+        } else if (*next == '(' || *next == '[') {
             depth++;
-        } else if (*next == ')') {
+        } else if (depth > 0 && (*next == ')' || *next == ']')) {
             depth--;
         } else if (*next == '#' || *next == ';') {
             break;
@@ -147,6 +149,12 @@ static bool read_call(Declaration *self, const char *text, const Grammar *gramma
     }
     self->form = &grammar->forms[self->form_index];
     return check_count(self, error);
+}
+
+bool declaration_unwrap(Declaration *self, const Grammar *grammar, char ***rest, GError **error) {
+    g_auto(GStrv) arguments = g_steal_pointer(&self->arguments);
+    *rest = g_strdupv(arguments + 1);
+    return read_call(self, arguments[0], grammar, error);
 }
 
 static bool read_line(Declarations *self, const Entry *entry, const Grammar *grammar,
@@ -212,4 +220,12 @@ bool declaration_ordered(const Declaration *self, const double *values, size_t a
     }
     return isinf(low) || isinf(high) || isfinite(high - low) ||
            refuse(error, self->place, "%s is too wide to compute with", self->form->name);
+}
+
+bool declaration_is_infinite(const char *argument, double *value) {
+    const bool infinite = g_regex_match_simple("^[+-]?inf(inity)?$", argument, G_REGEX_CASELESS, 0);
+    if (infinite) {
+        *value = *argument == '-' ? -INFINITY : INFINITY;
+    }
+    return infinite;
 }

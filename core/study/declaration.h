@@ -45,6 +45,12 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Declarations, declarations_free)
 
 /* Adds a name to `taken`, unless it is there already or is one of boed's own. */
 bool declaration_claim(const char *name, const char *place, GHashTable *taken, GError **error);
+/* For a line whose first argument is itself a call: makes it that call's line, and gives the other
+ * arguments. Free them even after a failure. */
+bool declaration_unwrap(Declaration *self, const Grammar *grammar, char ***rest, GError **error);
+/* Whether an argument is inf or -inf, which a limit may be; if so, gives that value. */
+bool declaration_is_infinite(const char *argument, double *value);
+
 /* Adds the name that a key declares to `names`, or for u[8] all eight. */
 bool declaration_expand(const Entry *entry, size_t limit, GPtrArray *names, GError **error);
 

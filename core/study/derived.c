@@ -65,7 +65,13 @@ static Expression *compile_value(const Reader *self, size_t variable, const char
                                  GError **error) {
     const Derived *derived = self->derived;
     const Space *space = derived->space;
-    (void)variable;
+    if (variable < space->count && space->variables[variable].named) {
+        double level = 0;
+        return variable_parse(&space->variables[variable], space->names[variable], text,
+                              self->line->place, &level, error)
+                   ? compile(self, number_text(level).text, error)
+                   : NULL;
+    }
     g_autoptr(Expression) value = compile(self, text, error);
     if (value &&
         expression_uses_any(value, first_design(derived), space->count + derived->outputs)) {

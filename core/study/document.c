@@ -9,9 +9,9 @@
 #include <string.h>
 
 #define KIND_SECTION(KIND, kind, ...) #kind,
-static const char *const sections[] = {
-    "parameters", "design",       "outputs", "study",
-    "truth",      "correlations", "derived", PLUGIN_KINDS(KIND_SECTION)};
+static const char *const sections[] = {"parameters", "design", "outputs",
+                                       "study",      "truth",  "correlations",
+                                       "derived",    "units",  PLUGIN_KINDS(KIND_SECTION)};
 enum { SECTION_COUNT = G_N_ELEMENTS(sections) };
 
 static void entry_free(void *pointer) {
@@ -34,8 +34,8 @@ void document_free(Document *self) {
 
 /* Whether a key is one of boed's words, which match in any letter case, or the user's own. */
 static bool is_keyword(const char *section, const char *key) {
-    static const char *const of_names[] = {"parameters", "design",       "outputs",
-                                           "truth",      "correlations", "derived"};
+    static const char *const of_names[] = {"parameters",   "design",  "outputs", "truth",
+                                           "correlations", "derived", "units"};
     if (g_str_equal(section, "model")) {
         return g_ascii_strcasecmp(key, "use") == 0;
     }

@@ -7,7 +7,9 @@ study_sources = files(
   'dataset.c',
   'declaration.c',
   'derived.c',
+  'design_cell.c',
   'document.c',
+  'levels.c',
   'draft.c',
   'members.c',
   'noise_lines.c',
@@ -15,6 +17,8 @@ study_sources = files(
   'parameters.c',
   'space.c',
   'study.c',
+  'units.c',
+  'variable.c',
   'target_list.c',
 )
 study_dependencies = [probability, table]

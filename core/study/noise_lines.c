@@ -1,12 +1,22 @@
 #include "study/noise_lines.h"
 
 #include "base/limit.h"
+#include "base/number.h"
 #include "probability/gamma_ratio.h"
 
 #include <math.h>
 #include <string.h>
 
-typedef enum { NORMAL, LOGNORMAL, STUDENT, POISSON, BINOMIAL, BERNOULLI, UNMEASURED } Kind;
+typedef enum {
+    NORMAL,
+    LOGNORMAL,
+    STUDENT,
+    POISSON,
+    BINOMIAL,
+    BERNOULLI,
+    UNMEASURED,
+    CENSORED
+} Kind;
 
 static const Form forms[] = {
     [NORMAL] = {"normal", 1, {"sd"}},
@@ -16,6 +26,7 @@ static const Form forms[] = {
     [BINOMIAL] = {"binomial", 1, {"n"}},
     [BERNOULLI] = {"bernoulli", 0, {NULL}},
     [UNMEASURED] = {"unmeasured", 0, {NULL}},
+    [CENSORED] = {"censored", 3, {"noise", "low", "high"}},
 };
 static const boed_family families[] = {BOED_NORMAL,  BOED_NORMAL,   BOED_STUDENT,
                                        BOED_POISSON, BOED_BINOMIAL, BOED_BINOMIAL};
@@ -63,13 +74,8 @@ static bool read_output(Outputs *self, size_t position, const Declaration *line,
     self->names[self->count] = g_strdup(self->model_names[position]);
     Output *output = &self->each[self->count++];
     const Kind kind = (Kind)line->form_index;
-    *output = (Output){.position = position,
-                       .family = families[kind],
-                       .logarithmic = kind == LOGNORMAL,
-                       .low = -INFINITY,
-                       .high = INFINITY,
-                       .working_low = -INFINITY,
-                       .working_high = INFINITY};
+    *output =
+        (Output){.position = position, .family = families[kind], .logarithmic = kind == LOGNORMAL};
     if (kind == BERNOULLI) {
         output->shape.value = 1;
     }
@@ -84,6 +90,71 @@ static bool read_output(Outputs *self, size_t position, const Declaration *line,
         output->student = position > line->first
                               ? interpolant_ref(output[-1].student)
                               : interpolant_new(student_asinh, output->shape.value, 0);
+    }
+    return true;
+}
+
+static bool read_limit(Outputs *self, const char *text, const char *place, const Scope *scope,
+                       double *limit, GError **error) {
+    if (declaration_is_infinite(text, limit)) {
+        return true;
+    }
+    g_autoptr(Expression) expression = expression_new_with(
+        scope->vocabulary, text, scope->names, self->values, own_slot(self), place, error);
+    if (!expression) {
+        return false;
+    }
+    *limit = expression_evaluate(expression);
+    return (isfinite(*limit) &&
+            !expression_uses_any(expression, 0, own_slot(self) - self->fixed)) ||
+           refuse(error, place,
+                  "in censored, a limit must be a constant or inf, and '%s' is not. A row of data "
+                  "can have a limit of its own, as in <0.5",
+                  excerpt(text).text);
+}
+
+static bool set_limits(Output *output, double low, double high, const char *place, GError **error) {
+    if (!(low < high)) {
+        return refuse(error, place, "in censored, low must be below high, but they are %s and %s",
+                      number_text(low).text, number_text(high).text);
+    }
+    const bool counted = output_is_count(output);
+    if (counted && (low != floor(low) || high != floor(high))) {
+        return refuse(error, place, "in censored, the limits of a count must be whole numbers");
+    }
+    if ((counted || output->logarithmic) && high <= 0) {
+        return refuse(error, place, "in censored, high must be positive for this noise, but is %s",
+                      number_text(high).text);
+    }
+    /* Nothing can fall below such a limit. */
+    output->low = (counted && low < 0) || (output->logarithmic && low <= 0) ? -INFINITY : low;
+    output->high = high;
+    output->working_low = output->logarithmic ? log(fmax(low, 0)) : output->low;
+    output->working_high = output->logarithmic ? log(high) : high;
+    return true;
+}
+
+static bool read_line(Outputs *self, Declaration *line, const Scope *scope, GError **error) {
+    double low = -INFINITY, high = INFINITY;
+    if (line->form_index == CENSORED) {
+        g_auto(GStrv) limits = NULL;
+        if (!declaration_unwrap(line, &grammar, &limits, error) ||
+            !read_limit(self, limits[0], line->place, scope, &low, error) ||
+            !read_limit(self, limits[1], line->place, scope, &high, error)) {
+            return false;
+        }
+        if (line->form_index == CENSORED || line->form_index == UNMEASURED) {
+            return refuse(error, line->place,
+                          "censored takes plain noise, as in censored(normal(0.1), 0.5, inf)");
+        }
+    }
+    for (size_t j = 0; line->form_index != UNMEASURED && j < line->count; j++) {
+        Output *output = &self->each[self->count];
+        if (!read_output(self, line->first + j, line, scope, error) ||
+            !set_limits(output, low, high, line->place, error)) {
+            return false;
+        }
+        self->censored |= isfinite(output->low) || isfinite(output->high);
     }
     return true;
 }
@@ -114,12 +185,10 @@ bool outputs_read(Outputs *self, const Document *document, const Prior *prior, c
         }
     }
     for (guint i = 0; i < section->lines->len; i++) {
-        const Declaration *line = section->lines->pdata[i];
+        Declaration *line = section->lines->pdata[i];
         names[own_slot(self)] = line->stem;
-        for (size_t j = 0; line->form_index != UNMEASURED && j < line->count; j++) {
-            if (!read_output(self, line->first + j, line, &(Scope){names, vocabulary}, error)) {
-                return false;
-            }
+        if (!read_line(self, line, &(Scope){names, vocabulary}, error)) {
+            return false;
         }
     }
     const Declaration *first = section->lines->pdata[0];

@@ -25,9 +25,8 @@ static bool read_arguments(const Declaration *line, double *values, GError **err
     for (size_t i = 0; i < line->form->count; i++) {
         const char *text = line->arguments[i];
         const bool is_limit = line->form_index == PRIOR_TRUNCNORMAL && i >= 2;
-        if (is_limit && g_regex_match_simple("^[+-]?inf(inity)?$", text, G_REGEX_CASELESS, 0)) {
-            values[i] = *text == '-' ? -INFINITY : INFINITY;
-        } else if (!expression_constant(text, line->place, &values[i], error)) {
+        if (!(is_limit && declaration_is_infinite(text, &values[i])) &&
+            !expression_constant(text, line->place, &values[i], error)) {
             return false;
         }
     }

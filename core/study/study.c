@@ -8,6 +8,7 @@
 #include "study/noise_lines.h"
 #include "study/parameters.h"
 #include "study/target_list.h"
+#include "study/units.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -202,23 +203,42 @@ static void find_arrays(Study *self) {
     }
 }
 
+static bool read_units(Study *self, GError **error) {
+    self->units = units_read(self->document, self->declared, error);
+    for (size_t i = 0; self->units && i < self->space.count; i++) {
+        self->space.variables[i].unit = study_unit(self, self->space.names[i]);
+    }
+    return self->units != NULL;
+}
+
+const char *study_unit(const Study *self, const char *name) {
+    return g_hash_table_lookup(self->units, name);
+}
+
+char *study_label(const Study *self, const char *name) {
+    const char *unit = study_unit(self, name);
+    return unit ? g_strdup_printf("%s (%s)", name, unit) : g_strdup(name);
+}
+
 static bool read_names(Study *self, GError **error) {
     const Document *document = self->document;
-    g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    GHashTable *taken = self->declared;
     find_arrays(self);
     return prior_read(&self->prior, document, taken, error) &&
-           space_read(&self->space, document, taken, error) &&
+           space_read(&self->space, document, self->vocabulary, taken, error) &&
            outputs_read(&self->outputs, document, &self->prior, self->space.names, self->vocabulary,
                         taken, error) &&
            derived_read(&self->derived, document, &self->prior, &self->space, &self->outputs,
                         self->vocabulary, taken, error) &&
-           correlations_read(document, &self->prior, &self->outputs, error);
+           correlations_read(document, &self->prior, &self->outputs, error) &&
+           read_units(self, error);
 }
 
 Study *study_new(Document *document, const char *folder, GError **error) {
     g_autoptr(Study) self = g_new(Study, 1);
     *self = (Study){.document = document,
                     .vocabulary = vocabulary_new(),
+                    .declared = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                     .particles = 1024,
                     .batch = 1,
                     .stop_gain = NAN};
@@ -243,6 +263,8 @@ void study_free(Study *self) {
     prior_clear(&self->prior);
     space_clear(&self->space);
     outputs_clear(&self->outputs);
+    g_hash_table_unref(self->declared);
+    g_clear_pointer(&self->units, g_hash_table_unref);
     vocabulary_free(self->vocabulary);
     document_free(self->document);
     g_free(self->folder);

@@ -14,6 +14,8 @@ typedef struct {
      * another. `data` alone is always relative to the study file. */
     char *folder;
     Vocabulary *vocabulary; /* For each of its expressions. */
+    GHashTable *declared;   /* From each of its names to the place of its line. */
+    GHashTable *units;      /* See study_unit. */
     Prior prior;
     Space space;
     Outputs outputs;
@@ -47,5 +49,9 @@ Signature study_method_signature(const Study *self);
 size_t study_quantities(const Study *self);
 const char *study_quantity_name(const Study *self, size_t quantity);
 bool study_has_derived_target(const Study *self);
+/* The unit of any of the study's names, or NULL. It may hold any printable text. */
+const char *study_unit(const Study *self, const char *name);
+/* "conc (mg/L)", or just the name. */
+char *study_label(const Study *self, const char *name);
 /* Where a [study] key was set, for messages; the study's name if it was not. */
 const char *study_place(const Study *self, const char *key);

@@ -2,6 +2,26 @@
 
 #include <string.h>
 
+void table_drop_label(Table *self) {
+    const size_t width = self->header->cells->len;
+    bool labelled = self->rows->len > 0 && g_str_has_suffix(record_cell(self->header, 0), ":") &&
+                    !table_wants(self, 0) && table_wants(self, width - 1);
+    for (guint i = 0; labelled && i < self->rows->len; i++) {
+        const Record *row = self->rows->pdata[i];
+        labelled = row->cells->len == width - 1 && self->notation.separator != ' ';
+    }
+    if (!labelled || !cell_is_numeric(record_cell(self->rows->pdata[0], 0))) {
+        return;
+    }
+    g_ptr_array_remove_index(self->header->cells, 0);
+    for (size_t i = 0; i < self->uses->len; i++) {
+        table_use(self, i)->column--;
+    }
+    for (size_t k = 0; k < self->count; k++) {
+        self->columns[k] -= self->columns[k] != NO_COLUMN;
+    }
+}
+
 /* When every row is one cell longer than the header, that cell is a row name before the others or
  * a note after them. */
 static bool detect_row_names(Table *self, GError **error) {
@@ -26,7 +46,12 @@ static bool detect_row_names(Table *self, GError **error) {
     for (const char *next = first->start; *next && *next != '\n'; next++) {
         quotes += *next == '"';
     }
-    if (!cell_is_numeric(record_cell(first, 0))) {
+    const Use *leading = table_wants(self, 0);
+    if (leading && self->rules[leading->wanted].textual) {
+        self->row_names = table_knows(self, leading, record_cell(first, 1));
+    } else if (table_knows(self, leading, record_cell(first, 0))) {
+        self->row_names = false;
+    } else if (!cell_is_numeric(record_cell(first, 0))) {
         self->row_names = ends_in_number || table_wants(self, 0);
     } else if (quoted && quotes < 2 * (width + 1)) {
         self->row_names = !strpbrk(record_cell(first, 0), ".,");
@@ -107,7 +132,9 @@ bool table_align(Table *self, GError **error) {
             return false;
         }
     }
-    for (size_t i = 0; i < G_N_ELEMENTS(summaries); i++) {
+    const Use *leading = self->row_names ? NULL : table_wants(self, 0);
+    const bool named = leading && self->rules[leading->wanted].textual;
+    for (size_t i = 0; !named && i < G_N_ELEMENTS(summaries); i++) {
         if (!check_for_summary(self, summaries[i], error)) {
             return false;
         }

@@ -3,5 +3,7 @@
 
 #include "table/table.h"
 
+/* Drops a label such as "Data:" from the header, if the rows have no cell for it. */
+void table_drop_label(Table *self);
 /* Sets `row_names`, and refuses a row whose numbers would be misread. */
 bool table_align(Table *self, GError **error);

@@ -1,6 +1,7 @@
 #include "table/cell.h"
 
 #include "base/number.h"
+#include "base/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -71,7 +72,28 @@ bool cell_is_numeric(const char *cell) {
     return read_with(cell, '.').valid || read_with(cell, ',').valid;
 }
 
+const char *cell_bound(const char *cell, bool *below, bool *strict) {
+    static const struct {
+        const char *sign;
+        bool below, strict;
+    } SIGNS[] = {{"<=", true, false},      {">=", false, false},     {"<", true, true},
+                 {">", false, true},       {"\u2264", true, false},  {"\u2265", false, false},
+                 {"\u2266", true, false},  {"\u2267", false, false}, {"\u2a7d", true, false},
+                 {"\u2a7e", false, false}, {"\uff1c", true, true},   {"\uff1e", false, true}};
+    for (size_t i = 0; !g_ascii_isdigit(*cell) && i < G_N_ELEMENTS(SIGNS); i++) {
+        if (g_str_has_prefix(cell, SIGNS[i].sign)) {
+            *below = SIGNS[i].below;
+            *strict = SIGNS[i].strict;
+            return text_skip_space(cell + strlen(SIGNS[i].sign));
+        }
+    }
+    return NULL;
+}
+
 void notation_learn(Notation *self, const char *cell) {
+    bool unused = false;
+    const char *limit = cell_bound(cell, &unused, &unused);
+    cell = limit ? limit : cell;
     const Reading point = read_with(cell, '.'), comma = read_with(cell, ',');
     if (point.valid == comma.valid) {
         return;
@@ -95,7 +117,8 @@ static char decide(const Notation *self, char found) {
 }
 
 bool cell_is_missing(const char *cell) {
-    static const char *const words[] = {"", "NA", "N/A", "#N/A", "<NA>", "NaN", "null", "None"};
+    static const char *const words[] = {"",     ".",   "NA",   "N/A", "#N/A",
+                                        "<NA>", "NaN", "null", "None"};
     for (size_t i = 0; i < G_N_ELEMENTS(words); i++) {
         if (g_ascii_strcasecmp(cell, words[i]) == 0) {
             return true;
@@ -145,4 +168,9 @@ bool cell_refuse(const char *cell, CellKind kind, const char *name, const char *
         return refuse(error, place, "%s needs a number, but is %s", name, *cell ? cell : "empty");
     }
     return refuse(error, place, "%s is '%s', which is not a number", name, excerpt(cell).text);
+}
+
+char *cell_of_text(const char *text) {
+    const bool is_formula = *text && strchr("=+-@", *text) && !cell_is_numeric(text);
+    return g_strconcat(is_formula ? "'" : "", text, NULL);
 }

@@ -19,6 +19,9 @@ CellKind notation_read(const Notation *self, const char *cell, double *value);
 /* Text that notation_read cannot mistake. */
 NumberText notation_write(const Notation *self, double value);
 
+/* What follows a leading "<", ">=" or the like, and whether that is `below` and `strict`. NULL if
+ * the cell has no such start. */
+const char *cell_bound(const char *cell, bool *below, bool *strict);
 /* Whether it is empty, or some spelling of NA. */
 bool cell_is_missing(const char *cell);
 /* Whether it is a number in some notation. */
@@ -26,3 +29,5 @@ bool cell_is_numeric(const char *cell);
 /* Refuses what notation_read found to be no number, in the column or for the name `name`. */
 bool cell_refuse(const char *cell, CellKind kind, const char *name, const char *place,
                  GError **error);
+/* A cell that holds this text. What a spreadsheet would run as a formula gets a ' before it. */
+char *cell_of_text(const char *text);

@@ -4,6 +4,8 @@
 #include "base/text.h"
 #include "table/alignment.h"
 #include "table/header.h"
+#include "table/matching.h"
+#include "table/unit.h"
 
 #include <string.h>
 
@@ -12,7 +14,7 @@ static size_t find_stray_row(const Table *self, const char *text, size_t line, s
     g_autoptr(GStringChunk) store = g_string_chunk_new(256);
     for (size_t i = 0; i < count; i++) {
         g_autoptr(Record) record = record_read(&text, line + i, 1, self->notation.separator, store);
-        if (table_count_numbers(self, record) >= MIN(self->required, 2)) {
+        if (table_count_numbers(self, record) >= MIN(table_count_needed(self), 2)) {
             return record->line;
         }
     }
@@ -20,6 +22,11 @@ static size_t find_stray_row(const Table *self, const char *text, size_t line, s
 }
 
 static bool is_repeated_header(const Table *self, const Record *record) {
+    const size_t length = strcspn(self->header->start, "\n");
+    if (strncmp(record->start, self->header->start, length) == 0 &&
+        strchr("\n", record->start[length])) {
+        return true;
+    }
     for (size_t i = 0; i < self->header->cells->len; i++) {
         if (g_ascii_strcasecmp(record_cell(record, i), record_cell(self->header, i)) != 0) {
             return false;
@@ -40,7 +47,7 @@ static bool is_blank(const Record *record) {
 /* "#3" may also label a sample, and "#N/A" and "#DIV/0!" are a spreadsheet's values. */
 static bool is_comment(const Table *self, const Record *record) {
     const char *first = record_cell(record, 0);
-    if (*first != '#') {
+    if (*first != '#' || table_knows(self, table_wants(self, 0), first)) {
         return false;
     }
     const bool is_value = first[strspn(first, "#/!?0ABCDEFGHIJKLMNOPQRSTUVWXYZ")] == '\0' &&
@@ -64,7 +71,7 @@ static bool read_rows(Table *self, GError **error) {
         if (is_blank(record) || is_repeated_header(self, record) || is_comment(self, record)) {
             continue;
         }
-        cells += MAX(record->cells->len, self->count);
+        cells += MAX(record->cells->len, self->uses->len);
         if (self->rows->len == MAX_ROWS || cells > MAX_CELLS) {
             return refuse(error, self->name, "the file is over the limit of %d rows or %d cells",
                           MAX_ROWS, MAX_CELLS);
@@ -75,8 +82,11 @@ static bool read_rows(Table *self, GError **error) {
 }
 
 static bool has_value(const Table *self, size_t row) {
-    for (size_t k = 0; k < self->required; k++) {
-        if (!cell_is_missing(table_cell(self, row, k))) {
+    for (size_t i = 0; i < self->uses->len; i++) {
+        const Use *use = table_use(self, i);
+        const char *cell = table_use_cell(self, row, use);
+        if (use->wanted < self->required && !self->rules[use->wanted].optional &&
+            (!cell_is_missing(cell) || table_knows(self, use, cell))) {
             return true;
         }
     }
@@ -91,8 +101,10 @@ static void sift_rows(Table *self) {
         if (!has_value(self, i)) {
             continue;
         }
-        for (size_t k = 0; k < self->count; k++) {
-            notation_learn(&self->notation, table_cell(self, i, k));
+        for (size_t u = 0; u < self->uses->len; u++) {
+            if (!self->rules[table_use(self, u)->wanted].textual) {
+                notation_learn(&self->notation, table_use_cell(self, i, table_use(self, u)));
+            }
         }
         self->rows->pdata[i] = self->rows->pdata[kept];
         self->rows->pdata[kept++] = row;
@@ -117,25 +129,64 @@ static bool check_length(const Table *self, const char *text, GError **error) {
            refuse(error, self->name, "the file is over the limit of %d lines", MAX_TABLE_LINES);
 }
 
-Table *table_parse(const char *text, const char *name, const Wanted *wanted, GError **error) {
-    g_autoptr(Table) self = g_new(Table, 1);
+static Table *table_new(const char *name, const Wanted *wanted) {
+    Table *self = g_new(Table, 1);
     *self = (Table){.name = name,
                     .store = g_string_chunk_new(4096),
                     .notation.separator = ',',
                     .columns = g_new(size_t, wanted->count),
                     .count = wanted->count,
                     .required = wanted->required,
+                    .names = g_memdup2(wanted->names, wanted->count * sizeof(char *)),
+                    .rules = g_new0(ColumnRule, wanted->count),
+                    .uses = g_array_new(FALSE, FALSE, sizeof(Use)),
+                    .replicates = 1,
+                    .notes = g_ptr_array_new_with_free_func(g_free),
                     .rows = g_ptr_array_new_with_free_func((GDestroyNotify)record_free)};
     for (size_t k = 0; k < wanted->count; k++) {
         self->columns[k] = NO_COLUMN;
+        self->rules[k] = wanted->rules ? wanted->rules[k] : (ColumnRule){0};
     }
-    if (!*text_skip_space(text)) {
-        return g_steal_pointer(&self);
+    return self;
+}
+
+static bool read_below_header(Table *self, const char *text, const Wanted *wanted, GError **error) {
+    if (!table_match_columns(self, wanted->declared, error) || !check_title(self, text, error) ||
+        !read_rows(self, error)) {
+        return false;
     }
-    if (!check_length(self, text, error) || !header_find(self, text, wanted, error) ||
-        !check_title(self, text, error) || !read_rows(self, error) || !table_align(self, error)) {
-        return NULL;
+    table_drop_label(self);
+    if (!table_take_units(self, error) || !table_align(self, error)) {
+        return false;
     }
     sift_rows(self);
-    return g_steal_pointer(&self);
+    return true;
+}
+
+Table *table_parse(const char *text, const char *name, const Wanted *wanted, GError **error) {
+    g_autoptr(Table) plain = table_new(name, wanted);
+    if (!*text_skip_space(text)) {
+        return g_steal_pointer(&plain);
+    }
+    if (!check_length(plain, text, error)) {
+        return NULL;
+    }
+    /* A line with the bare names is the header. But a title, or headings with units, have them too
+     * once they are split at their spaces, so that must also make sense of the rows. */
+    g_autoptr(GError) cause = NULL;
+    const bool found = header_find(plain, text, false);
+    const bool read = found && read_below_header(plain, text, wanted, &cause);
+    if (!found || (plain->notation.separator == ' ' && (!read || plain->rows->len == 0))) {
+        g_autoptr(Table) other = table_new(name, wanted);
+        const bool also_found = header_find(other, text, true);
+        if (!found || (also_found && (other->header->line != plain->header->line ||
+                                      other->header->cells->len != plain->header->cells->len ||
+                                      other->notation.separator != ' '))) {
+            return read_below_header(other, text, wanted, error) ? g_steal_pointer(&other) : NULL;
+        }
+    }
+    if (!read) {
+        g_propagate_error(error, g_steal_pointer(&cause));
+    }
+    return read ? g_steal_pointer(&plain) : NULL;
 }

@@ -100,4 +100,4 @@ static boed_status draw(void *self, const boed_data *data, boed_ensemble *ensemb
 }
 
 BOED_SAMPLER(.name = "@NAME@", .summary = "A Metropolis chain for each particle",
-             .options = options, .draw = draw)
+             .options = options, .draw = draw, .flags = BOED_HEEDS_SIDES)

@@ -123,8 +123,9 @@ static bool add_block(Sum *self, size_t first, size_t inputs, GError **error) {
     for (size_t i = 0; i < inputs; i++) {
         for (size_t row = self->leaders[first + i]; row < self->end_row;
              row = next_same(self, row)) {
-            noise->log_likelihood(noise, measurements->data.observed + row * noise->outputs,
-                                  requests[i].predictions, self->alive, self->terms);
+            noise->sided_log_likelihood(noise, measurements->data.observed + row * noise->outputs,
+                                        boed_row_sides(&measurements->data, row),
+                                        requests[i].predictions, self->alive, self->terms);
             for (size_t j = 0; j < self->alive; j++) {
                 self->sums[j] += self->terms[j];
             }

@@ -18,6 +18,7 @@ Measurements *measurements_new(Predictor *predictor) {
                            .runtime = runtime,
                            .rows = g_ptr_array_new(),
                            .observed = g_array_new(FALSE, FALSE, sizeof(double)),
+                           .sides = g_array_new(FALSE, FALSE, sizeof(boed_side)),
                            .same_as = g_array_new(FALSE, FALSE, sizeof(size_t)),
                            .next_same = g_array_new(FALSE, FALSE, sizeof(size_t)),
                            .last_same = g_array_new(FALSE, FALSE, sizeof(size_t)),
@@ -32,6 +33,7 @@ void measurements_free(Measurements *self) {
         noise_free((boed_noise *)self->data.noise);
         g_ptr_array_unref(self->rows);
         g_array_unref(self->observed);
+        g_array_unref(self->sides);
         g_array_unref(self->same_as);
         g_array_unref(self->next_same);
         g_array_unref(self->last_same);
@@ -71,7 +73,7 @@ static double ceiling_of(const Measurements *self, const Row *row, const double 
         outputs_predict(&study->outputs, parameters, row->design, values, 1, prediction) > 0) {
         return INFINITY;
     }
-    return noise_ceiling(self->data.noise, observed, NULL, prediction);
+    return noise_ceiling(self->data.noise, observed, row->sides, prediction);
 }
 
 void measurements_add(Measurements *self, const Row *row) {
@@ -83,13 +85,19 @@ void measurements_add(Measurements *self, const Row *row) {
         measured |= !isnan(observed[i]);
         if (!isnan(observed[i]) && outputs_is_logarithmic(outputs, i)) {
             observed[i] = log(observed[i]);
-            self->log_jacobian -= observed[i];
+            /* A tail's probability is the same on either scale. */
+            self->log_jacobian -= row_side(row, i) == BOED_EXACT ? observed[i] : 0;
         }
     }
     if (measured) {
         const double ceiling = ceiling_of(self, row, observed);
         link_repeats(self, row);
         g_array_append_vals(self->observed, observed, (guint)outputs->count);
+        for (size_t i = 0; i < outputs->count; i++) {
+            const boed_side side = row_side(row, i);
+            g_array_append_val(self->sides, side);
+            self->first_censored = self->first_censored || !side ? self->first_censored : row;
+        }
         g_array_append_val(self->ceilings, ceiling);
         g_ptr_array_add(self->rows, (Row *)row);
     }
@@ -98,6 +106,7 @@ void measurements_add(Measurements *self, const Row *row) {
 const boed_data *measurements_show(Measurements *self, size_t rows, Tally *tally) {
     self->data.rows = rows;
     self->data.observed = (const void *)self->observed->data;
+    self->data.sides = self->first_censored ? (const void *)self->sides->data : NULL;
     self->data.same_as = (const void *)self->same_as->data;
     self->tally = tally;
     return &self->data;
@@ -112,6 +121,7 @@ char *measurements_digest(const Measurements *self, size_t rows) {
         g_checksum_update(sum, g_bytes_get_data(key, NULL), (gssize)g_bytes_get_size(key));
         g_checksum_update(sum, (const guchar *)&g_array_index(self->observed, double, i *outputs),
                           (gssize)(outputs * sizeof(double)));
+        g_checksum_update(sum, (const guchar *)self->sides->data + i * outputs, (gssize)outputs);
     }
     return g_strdup(g_checksum_get_string(sum));
 }

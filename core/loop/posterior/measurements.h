@@ -9,13 +9,15 @@ typedef struct {
     boed_data data;
     Predictor *predictor;
     Runtime *runtime;
-    GPtrArray *rows;    /* Of Row, borrowed: those with something measured. */
-    GArray *observed;   /* rows x outputs, on the working scale. */
-    GArray *same_as;    /* Of size_t: see boed_data. */
-    GArray *next_same;  /* Of size_t: the next row with the same input, or SIZE_MAX. */
-    GArray *last_same;  /* Of size_t: the one before, or SIZE_MAX. */
-    GArray *ceilings;   /* The most that each row can add to a log likelihood. */
-    GHashTable *inputs; /* From a model input to the latest row with it. */
+    GPtrArray *rows;           /* Of Row, borrowed: those with something measured. */
+    GArray *observed;          /* rows x outputs, on the working scale. */
+    GArray *sides;             /* Of boed_side, in step with it. */
+    const Row *first_censored; /* NULL if all are exact. */
+    GArray *same_as;           /* Of size_t: see boed_data. */
+    GArray *next_same;         /* Of size_t: the next row with the same input, or SIZE_MAX. */
+    GArray *last_same;         /* Of size_t: the one before, or SIZE_MAX. */
+    GArray *ceilings;          /* The most that each row can add to a log likelihood. */
+    GHashTable *inputs;        /* From a model input to the latest row with it. */
     /* Added to a log density of the working scale, it gives one in the user's units. */
     double log_jacobian;
     Tally *tally; /* Where the sampler's runs are counted. */

@@ -24,6 +24,18 @@ static bool renew_sampler(Posterior *self, GError **error) {
     return self->sampler != NULL;
 }
 
+static bool check_sides(const Posterior *self, GError **error) {
+    const Row *row = self->measurements->first_censored;
+    if ((table_of(self)->flags & BOED_HEEDS_SIDES) ||
+        !(row || self->runtime->study->outputs.censored)) {
+        return true;
+    }
+    return refuse(error, row ? row->place : instance_place(self->sampler, NULL),
+                  "the sampler '%s' cannot take censored values, such as one below a detection "
+                  "limit; try --sampler %s",
+                  self->sampler->plugin->common.name, kind_default(BOED_KIND_SAMPLER));
+}
+
 Posterior *posterior_new(Predictor *predictor, const Cache *cache, GError **error) {
     g_autoptr(Posterior) self = g_new(Posterior, 1);
     *self = (Posterior){.runtime = predictor_runtime(predictor),
@@ -32,7 +44,7 @@ Posterior *posterior_new(Predictor *predictor, const Cache *cache, GError **erro
                         .information = g_array_new(FALSE, FALSE, sizeof(double)),
                         .warnings = warnings_new()};
     likelihood_offer(self->measurements);
-    if (!renew_sampler(self, error)) {
+    if (!renew_sampler(self, error) || !check_sides(self, error)) {
         return NULL;
     }
     Instance *sampler = self->sampler;
@@ -203,6 +215,9 @@ static Ensemble *make_ensemble(Posterior *self, const char *digest, GError **err
 }
 
 Ensemble *posterior_draw(Posterior *self, GError **error) {
+    if (!check_sides(self, error)) {
+        return NULL;
+    }
     const size_t rows = self->measurements->rows->len;
     g_autofree char *digest = measurements_digest(self->measurements, rows);
     g_autoptr(GVariant) packed = cache_read(self->cache, "ensemble", ENSEMBLE_TYPE);

@@ -58,12 +58,16 @@ bool residuals_find(const Measurements *measurements, Ensemble *ensemble, GError
     for (size_t row = 0; row < ensemble->rows; row++) {
         const boed_prediction *own = predictions + data->same_as[row] * count * outputs;
         const double *observed = data->observed + row * outputs;
+        const boed_side *sides = boed_row_sides(data, row);
         for (size_t i = 0; i < outputs; i++) {
             ensemble->residuals[row * outputs + i] =
-                isnan(observed[i]) ? NAN : noise_residual(data->noise, i, observed[i], own, count);
+                isnan(observed[i]) ? NAN
+                : sides && sides[i]
+                    ? noise_censored_residual(data->noise, i, observed[i], sides[i], own, count)
+                    : noise_residual(data->noise, i, observed[i], own, count);
         }
         double terms[PARTICLES];
-        data->noise->log_likelihood(data->noise, observed, own, count, terms);
+        data->noise->sided_log_likelihood(data->noise, observed, sides, own, count, terms);
         for (size_t i = 0; i < count; i++) {
             sums[i] += terms[i];
         }

@@ -74,6 +74,9 @@ typedef struct boed_setup {
      * already started, to copy what was costly to learn. Another thread may be running it, so read
      * only what no longer changes. NULL for that first instance, and for the other kinds. */
     const void *first;
+    /* Newer than 1.0: test for it with BOED_HAS. For each design variable, the names of its levels,
+     * ended by NULL: the value 1 stands for the first. NULL for a variable of plain numbers. */
+    const char *const *const *level_names;
 } boed_setup;
 
 /* The members that open the table of every kind. All but `name` and `summary` are optional. This
