@@ -198,3 +198,48 @@ def test_the_harness_finds_a_script_that_does_not_repeat():
     done = call("check", piped("import random; vmax += random.random()"))
     assert done.returncode == 1
     assert re.search(r"FAIL +repeat", done.stdout)
+
+
+@pytest.mark.parametrize("code", [129, 143, 159, 253])
+@pytest.mark.parametrize("route", [piped, commanded])
+def test_a_job_that_was_killed_is_no_verdict_on_its_parameters(route, code):
+    seen = Path("seen").resolve()
+    trouble = {
+        piped: f"if not os.path.exists('seen'): os.mkdir('seen'); sys.exit({code})",
+        commanded: f"mkdir '{seen}' 2>/dev/null && exit {code}",
+    }
+    reply = boed(SCORE, route(trouble[route]), "--threads", 1, "--particles", 16)
+    assert reply["failed_runs"] == 0
+    assert "lost" in " ".join(reply["warnings"])
+
+
+def test_a_script_killed_before_it_reads_is_started_again():
+    study = piped()
+    start = "import os\nif not os.path.exists('seen'): os.mkdir('seen'); os._exit(143)\n"
+    write("model.py", start + Path("model.py").read_text())
+    assert boed(SCORE, study, "--threads", 1)["failed_runs"] == 0
+
+
+@pytest.mark.parametrize(
+    ("route", "trouble", "words"),
+    [
+        (piped, "vmax = velocity", "'velocity' is not defined"),
+        (piped, "import no_such_module", "no_such_module"),
+        (piped, "print([vmax], flush=True); continue", "printed '["),
+        (piped, "print(vmax, km, flush=True); continue", "2 numbers"),
+        (commanded, "./no-such-solver || exit", "no-such-solver"),
+    ],
+)
+def test_a_mistake_in_a_script_is_reported_within_a_few_runs(route, trouble, words):
+    calls = Path("calls.log").resolve()
+    note = f"print(file=open('{calls}', 'a')); " if route is piped else f"echo >>'{calls}'; "
+    refused("suggest --threads 1", route(note + trouble), status=1, naming=[words])
+    assert len(calls.read_text()) <= 4
+
+
+def test_a_mistake_on_rare_inputs_is_only_a_failed_run():
+    assert "velocity" in warnings_of_a_few_failures(piped(RARELY + "vmax = velocity"))
+
+
+def test_a_script_is_told_the_names_of_its_inputs():
+    assert_as_formula(piped("assert os.environ['BOED_INPUTS'] == 'vmax km conc step'"))

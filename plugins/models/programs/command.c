@@ -1,4 +1,5 @@
 #include "invocation.h"
+#include "mistakes.h"
 #include "numbers.h"
 #include "program.h"
 #include "quote.h"
@@ -22,6 +23,7 @@ static const boed_option options[] = {
     {.name = "output",
      .type = BOED_TEXT,
      .help = "The file whose last line holds the outputs; standard output without it"},
+    WRITES_OPTION,
     TIMEOUT_OPTION,
     USES_STEP_OPTION,
     {0},
@@ -46,24 +48,25 @@ static const char example[] =
 /* What the instances share. */
 typedef struct {
     pthread_mutex_t lock;
-    char *folder; /* Of the first run that failed, or NULL. */
-} Kept;
+    char *kept; /* The folder of the first run that failed, or NULL. */
+    Mistakes mistakes;
+} Shared;
 
 typedef struct {
     const boed_setup *setup;
     Invocation invocation;
     Process process;
     double *values; /* The parameters, the design variables and the step. */
-    Kept *kept;
-    bool has_worked;
+    Shared *shared;
 } Command;
 
 static boed_status create(const boed_setup *setup, void **instance) {
     Command *self = *instance = g_new0(Command, 1);
     self->setup = setup;
     self->values = g_new(double, setup->parameters + setup->designs + 1);
-    self->kept = setup->first ? ((const Command *)setup->first)->kept
-                              : g_memdup2(&(Kept){PTHREAD_MUTEX_INITIALIZER, NULL}, sizeof(Kept));
+    self->shared = setup->first
+                       ? ((const Command *)setup->first)->shared
+                       : g_memdup2(&(Shared){.lock = PTHREAD_MUTEX_INITIALIZER}, sizeof(Shared));
     process_init(&self->process);
     return invocation_init(&self->invocation, setup);
 }
@@ -73,11 +76,11 @@ static void destroy(void *instance) {
     const boed_host *host = self->setup->host;
     if (!self->setup->first) {
         /* After Ctrl-C nothing would say where it is. */
-        if (self->kept->folder && host->cancelled(host)) {
-            scratch_remove(self->kept->folder);
+        if (self->shared->kept && host->cancelled(host)) {
+            scratch_remove(self->shared->kept);
         }
-        g_free(self->kept->folder);
-        g_free(self->kept);
+        g_free(self->shared->kept);
+        g_free(self->shared);
     }
     process_clear(&self->process);
     invocation_clear(&self->invocation);
@@ -128,18 +131,18 @@ static void leave_notes(const Command *self, const char *folder) {
 /* Every message names the kept folder, since the host shows one message, and not always the
  * earliest. Returns whether it is this run's. */
 static bool keep_first(Command *self, const char *folder, GString *message) {
-    Kept *kept = self->kept;
-    pthread_mutex_lock(&kept->lock);
-    const bool is_first = folder && !kept->folder;
+    Shared *shared = self->shared;
+    pthread_mutex_lock(&shared->lock);
+    const bool is_first = folder && !shared->kept;
     if (is_first) {
-        kept->folder = g_strdup(folder);
+        shared->kept = g_strdup(folder);
         leave_notes(self, folder);
     }
-    if (kept->folder) {
+    if (shared->kept) {
         g_string_append_printf(message, "\n%s folder is kept: %s",
-                               is_first ? "Its" : "Another failed run's", kept->folder);
+                               is_first ? "Its" : "Another failed run's", shared->kept);
     }
-    pthread_mutex_unlock(&kept->lock);
+    pthread_mutex_unlock(&shared->lock);
     return is_first;
 }
 
@@ -161,8 +164,9 @@ static bool read_outputs(Command *self, const char *folder, double *outputs, GSt
     return numbers_accept(self->setup, line, outputs, count, why);
 }
 
-/* Returns whether the folder is to be kept. */
-static bool conclude(Command *self, const char *folder, const boed_batch *batch, size_t row) {
+/* Sets `keep` if the folder is to be kept. */
+static boed_status conclude(Command *self, const char *folder, const boed_batch *batch, size_t row,
+                            bool *keep) {
     const boed_host *host = batch->host;
     const bool timed_out = !self->process.exited;
     const int status = process_stop(&self->process);
@@ -174,23 +178,27 @@ static bool conclude(Command *self, const char *folder, const boed_batch *batch,
     } else if (status != 0) {
         lost = process_describe_end(status, message);
     } else if (read_outputs(self, folder, batch->outputs + row * self->setup->outputs, message)) {
-        self->has_worked = true;
-        return false;
+        self->shared->mistakes.has_worked = true;
+        return BOED_OK;
     }
     g_string_append_c(message, '.');
-    const bool keep = keep_first(self, timed_out ? NULL : folder, message);
-    if (keep && lost) { /* If the second try works, this run's message is never shown. */
+    *keep = keep_first(self, timed_out ? NULL : folder, message);
+    if (*keep && lost) { /* If the second try works, this run's message is never shown. */
         boed_warn(host, "kept", "The folder of a run that was killed is kept: %s", folder);
     }
     if (timed_out || status != 0 || host->text(host, "output")) {
         quote_ending(message, "Its last text on standard output:", self->process.printed, 2);
     }
     quote_ending(message, "Its last words on standard error:", self->process.complained, 5);
-    if (!self->has_worked) {
+    if (!self->shared->mistakes.has_worked) {
         invocation_advise(&self->invocation, message);
     }
+    if (!lost && mistake_is_shown(status, self->process.complained->str) &&
+        mistakes_add(&self->shared->mistakes)) {
+        return boed_fail(host, "%s", message->str);
+    }
     batch->fail_run(batch, row, lost, message->str);
-    return keep;
+    return BOED_OK;
 }
 
 /* Leaves the process to be stopped. It has not exited if its time ran out. */
@@ -217,7 +225,8 @@ static boed_status run(Command *self, const boed_batch *batch, size_t row) {
     }
     boed_status status = invocation_write_files(&self->invocation, self->values, folder);
     status = status == BOED_OK ? execute(self, folder) : status;
-    const bool keep = status == BOED_OK && conclude(self, folder, batch, row);
+    bool keep = false;
+    status = status == BOED_OK ? conclude(self, folder, batch, row, &keep) : status;
     process_stop(&self->process);
     if (!keep) {
         scratch_remove(folder);
@@ -239,6 +248,17 @@ static boed_status evaluate(void *instance, const boed_batch *batch) {
     return status;
 }
 
+static bool alters(void *instance, const char *name, const double *values, size_t count,
+                   char *message) {
+    return invocation_alters(&((Command *)instance)->invocation, name, values, count, message);
+}
+
+static const void *extension(void *instance, const char *name) {
+    static const boed_precision precision = {sizeof precision, alters};
+    (void)instance;
+    return g_str_equal(name, BOED_PRECISION) ? &precision : NULL;
+}
+
 BOED_MODEL(.name = "command", .summary = "A program that is started for each run, in a new folder",
-           .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
-           .example = example, .describe = describe, .start = start)
+           .options = options, .create = create, .destroy = destroy, .extension = extension,
+           .evaluate = evaluate, .example = example, .describe = describe, .start = start)

@@ -6,13 +6,31 @@
 
 /* /Info runs no model, so even without a timeout a silent server is soon given up. */
 static const double INFO_SECONDS = 15;
+/* A server's first answers may be slower than a quick model's runs. */
+static const double LEAST_SECONDS = 2;
+
+static const Response *ask(const boed_host *host, Server *server, const char *path,
+                           const json_t *request) {
+    const double timeout = host->number(host, "timeout");
+    const double usual = request ? NAN : INFO_SECONDS;
+    return server_ask(server, path, request, isnan(timeout) ? usual : fmax(timeout, LEAST_SECONDS));
+}
 
 void response_describe(const Response *response, GString *message) {
     const json_t *error = json_object_get(response->body, "error");
     const char *type = json_string_value(json_object_get(error, "type"));
     const char *words = json_string_value(json_object_get(error, "message"));
+    if (!words && response->exception) {
+        words = response->exception;
+        type = "an exception";
+    }
     if (response->delivery != REPLIED) {
         g_string_append_printf(message, "gave no answer (%s)", response->text);
+    } else if (response_is_busy(response)) {
+        g_string_append_printf(message,
+                               "is busy (HTTP status %ld) for longer than boed waits. Try "
+                               "again later, or with fewer connections",
+                               response->status);
     } else if (words) {
         g_autoptr(GString) text = g_string_new(words);
         g_autofree char *heading = g_strdup_printf("Its words (%.40s):", type ? type : "no type");
@@ -62,8 +80,7 @@ static boed_status choose_model(Handshake *self, const boed_host *host, const js
 }
 
 static boed_status read_info(Handshake *self, const boed_host *host, Server *server) {
-    const Response *response =
-        server_ask(server, "/Info", NULL, fmax(host->number(host, "timeout"), INFO_SECONDS));
+    const Response *response = ask(host, server, "/Info", NULL);
     const json_t *version = json_object_get(response->body, "protocolVersion");
     const json_t *models = json_object_get(response->body, "models");
     if (!json_is_number(version) || !json_is_array(models)) {
@@ -78,7 +95,7 @@ static boed_status read_info(Handshake *self, const boed_host *host, Server *ser
 
 static boed_status check_support(const Handshake *self, const boed_host *host, Server *server) {
     g_autoptr(json_t) request = json_pack("{ss}", "name", self->name);
-    const Response *response = server_ask(server, "/ModelInfo", request, NAN);
+    const Response *response = ask(host, server, "/ModelInfo", request);
     const json_t *support = json_object_get(response->body, "support");
     if (!json_is_object(support)) {
         return refuse_response(host, "/ModelInfo", response);
@@ -100,7 +117,7 @@ typedef struct {
 
 static boed_status read_sizes(const boed_host *host, Server *server, const json_t *request,
                               const Side *side, GArray *sizes) {
-    const Response *response = server_ask(server, side->path, request, NAN);
+    const Response *response = ask(host, server, side->path, request);
     const json_t *list = json_object_get(response->body, side->member);
     g_autoptr(GString) shape = g_string_new(NULL);
     size_t total = 0;

@@ -2,7 +2,6 @@
 
 #include "program.h"
 #include "scratch.h"
-#include "watch.h"
 
 #include <errno.h>
 #include <sys/stat.h>
@@ -68,7 +67,7 @@ static boed_status read_template(const Invocation *self, const char *name, File 
                            name);
     }
     file->mode = (facts.st_mode & ACCESSPERMS) | S_IWUSR;
-    watch_mentions(self->setup, text, false);
+    watch_mentions(self->watch, text, false);
     return template_new(self->setup, "template", name, text, &file->template);
 }
 
@@ -90,7 +89,7 @@ static boed_status add_files(Invocation *self, const char *key, bool are_templat
             return boed_refuse(self->setup->host, key, "%s must name what is in a folder, not '%s'",
                                key, names[i]);
         }
-        watch_path(self->setup, file->source);
+        watch_path(self->watch, file->source);
         status = are_templates ? read_template(self, names[i], file) : BOED_OK;
     }
     return status;
@@ -102,7 +101,7 @@ static boed_status read_words(Invocation *self) {
         Template *word = NULL;
         status = template_new(self->setup, "run", NULL, self->words[i], &word);
         g_ptr_array_add(self->slots, word);
-        watch_mentions(self->setup, self->words[i], false);
+        watch_mentions(self->watch, self->words[i], false);
     }
     return status;
 }
@@ -114,7 +113,7 @@ static void find_program(Invocation *self) {
         strchr(word->str, '/') && scratch_holds(word->str) && find_file(self, word->str);
     self->program = is_furnished ? g_strdup(word->str) : program_find(self->setup, word->str);
     if (self->program) {
-        watch_path(self->setup, self->program);
+        watch_path(self->watch, self->program);
     }
 }
 
@@ -141,7 +140,9 @@ static boed_status check_streams(Invocation *self) {
 }
 
 boed_status invocation_init(Invocation *self, const boed_setup *setup) {
+    g_autoptr(Watch) watch = watch_new(setup);
     *self = (Invocation){.setup = setup,
+                         .watch = watch,
                          .slots = g_ptr_array_new_with_free_func(template_free),
                          .files = g_ptr_array_new_with_free_func(file_free)};
     boed_status status = read_words(self);
@@ -169,6 +170,19 @@ bool invocation_uses(const Invocation *self, size_t first, size_t count) {
     for (size_t i = 0; i < self->files->len; i++) {
         const File *file = self->files->pdata[i];
         found |= file->template && template_uses(file->template, first, count);
+    }
+    return found;
+}
+
+bool invocation_alters(const Invocation *self, const char *name, const double *values, size_t count,
+                       char *message) {
+    bool found = false;
+    for (size_t i = 0; i < self->files->len && !found; i++) {
+        const File *file = self->files->pdata[i];
+        found = file->template && template_alters(file->template, name, values, count, message);
+    }
+    for (size_t i = 0; i < self->slots->len && !found; i++) {
+        found = template_alters(self->slots->pdata[i], name, values, count, message);
     }
     return found;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "template.h"
+#include "watch.h"
 
 typedef struct {
     const boed_setup *setup;
@@ -10,6 +11,7 @@ typedef struct {
     GPtrArray *files;  /* To write or link. */
     char *program;     /* Its path, which is relative if it is one of the files; NULL if missing. */
     const char *input; /* The file for standard input, or NULL. */
+    Watch *watch;      /* Only during invocation_init. */
 } Invocation;
 
 /* Reads the keys and the templates. Call invocation_clear afterwards, even if this fails. */
@@ -18,6 +20,10 @@ void invocation_clear(Invocation *self);
 
 /* As template_uses, for the words and all the templates. */
 bool invocation_uses(const Invocation *self, size_t first, size_t count);
+
+/* As boed_precision's `alters`, for the words and all the templates. */
+bool invocation_alters(const Invocation *self, const char *name, const double *values, size_t count,
+                       char *message);
 
 /* The words for one run. Free them with g_strfreev. */
 char **invocation_words(const Invocation *self, const double *values);

@@ -1,7 +1,16 @@
 programs = declare_dependency(
   link_with: static_library(
     'programs',
-    files('numbers.c', 'process.c', 'program.c', 'quote.c', 'watch.c'),
+    files(
+      'mistakes.c',
+      'numbers.c',
+      'process.c',
+      'program.c',
+      'quote.c',
+      'scripts.c',
+      'usage.c',
+      'watch.c',
+    ),
     dependencies: [sdk, libm, glib, threads],
     gnu_symbol_visibility: 'hidden',
     pic: true,
@@ -17,7 +26,7 @@ plugins += {
 }
 plugins += {
   'name': 'command',
-  'sources': files('command.c', 'invocation.c', 'scratch.c', 'template.c'),
+  'sources': files('command.c', 'format.c', 'invocation.c', 'scratch.c', 'template.c'),
   'dependencies': programs,
 }
 

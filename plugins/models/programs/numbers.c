@@ -96,8 +96,10 @@ bool numbers_accept(const boed_setup *setup, const char *line, const double *val
     while (finite < MIN(count, setup->outputs) && isfinite(values[finite])) {
         finite++;
     }
-    if (count == setup->outputs && finite == count) {
-        return true;
+    for (size_t i = 0; count == setup->outputs && i < count; i++) {
+        if (isfinite(values[i]) && !strchr(line, '*')) {
+            return true;
+        }
     }
     quote_line(why, line);
     if (finite < MIN(count, setup->outputs)) {

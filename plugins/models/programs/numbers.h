@@ -11,7 +11,8 @@ void numbers_append(GString *text, double value);
  * They may be in any of Fortran's forms, and a field of asterisks is NaN. */
 size_t numbers_read(const char *line, double *values, size_t room);
 
-/* Whether `line`, which numbers_read found to hold `count` numbers, gives every output a finite
- * value. If not, appends the reason to `why`, to follow "it printed " or the like. */
+/* Whether `line`, which numbers_read found to hold `count` numbers, has a number for every output,
+ * and not all of them NaN: the host knows which matter, as in a sweep. If not, appends the reason
+ * to `why`, to follow "it printed " or the like. */
 bool numbers_accept(const boed_setup *setup, const char *line, const double *values, size_t count,
                     GString *why);

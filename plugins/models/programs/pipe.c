@@ -1,4 +1,5 @@
 #include "line_exchange.h"
+#include "mistakes.h"
 #include "numbers.h"
 #include "program.h"
 #include "quote.h"
@@ -6,7 +7,8 @@
 
 #include <math.h>
 #include <pthread.h>
-#include <stdatomic.h>
+#include <sys/wait.h>
+#include <sysexits.h>
 
 static const boed_option options[] = {
     {.name = "run",
@@ -16,7 +18,8 @@ static const boed_option options[] = {
     TIMEOUT_OPTION,
     {.name = "files",
      .type = BOED_TEXT,
-     .help = "Other files or folders that it reads, so that the cache notices an edit"},
+     .help = "Other files or folders that it reads, so that an edit is noticed"},
+    WRITES_OPTION,
     USES_STEP_OPTION,
     {0},
 };
@@ -41,8 +44,8 @@ static const char example[] =
 /* What the instances share. */
 typedef struct {
     GArray *leaving; /* Of Process: those of destroyed instances. */
-    atomic_bool has_worked;
-    atomic_int misfits; /* Answers that were text, or had too few or too many numbers. */
+    Mistakes mistakes;
+    atomic_int silences; /* Runs that were answered with text, or not at all. */
 } Shared;
 
 typedef struct {
@@ -53,11 +56,25 @@ typedef struct {
     Shared *shared;
 } Pipe;
 
-/* Each misfit costs a restart, so after this many and nothing better the program is given up. */
-enum { HOPELESS_MISFITS = 32 };
+/* Each silence costs a restart, so after this many and nothing better the program is given up. */
+enum { HOPELESS_SILENCES = 32 };
+
+/* Linux starts no program that has a variable of over 128 KB. */
+enum { LONGEST_VARIABLE = 120 << 10 };
 
 /* How long a program has to tidy up once its input is closed. */
 static const double LEAVING_SECONDS = 2;
+
+static char **environment_for(const boed_setup *setup) {
+    g_autoptr(GString) names = g_string_new(NULL);
+    for (size_t i = 0; i < setup->parameters + setup->designs; i++) {
+        g_string_append_printf(names, "%s ", program_input_name(setup, i));
+    }
+    g_string_append(names, "step");
+    return names->len > LONGEST_VARIABLE
+               ? g_environ_unsetenv(g_get_environ(), "BOED_INPUTS")
+               : g_environ_setenv(g_get_environ(), "BOED_INPUTS", names->str, TRUE);
+}
 
 static boed_status create(const boed_setup *setup, void **instance) {
     Pipe *self = *instance = g_new0(Pipe, 1);
@@ -72,19 +89,20 @@ static boed_status create(const boed_setup *setup, void **instance) {
     if (status != BOED_OK || (status = program_files(setup, "files", &files)) != BOED_OK) {
         return status;
     }
+    g_autoptr(Watch) watch = watch_new(setup);
     for (char **word = self->words; *word; word++) {
-        watch_mentions(setup, *word, true);
+        watch_mentions(watch, *word, true);
         GString *filled = g_string_new(*word);
         g_string_replace(filled, STUDY_DIR, setup->folder, 0);
         g_free(*word);
         *word = g_string_free(filled, FALSE);
     }
     for (char **file = files; *file; file++) {
-        watch_path(setup, *file);
+        watch_path(watch, *file);
     }
     self->path = program_find(setup, self->words[0]);
     if (self->path) {
-        watch_path(setup, self->path);
+        watch_path(watch, self->path);
     }
     return BOED_OK;
 }
@@ -125,7 +143,8 @@ static void describe(void *instance, boed_traits *traits) {
 }
 
 static boed_status start(void *instance) {
-    const Pipe *self = instance;
+    Pipe *self = instance;
+    self->exchange.process.environment = environment_for(self->setup);
     return self->path ? BOED_OK : program_refuse_missing(self->setup, self->words[0]);
 }
 
@@ -144,7 +163,7 @@ static void add_last_words(const Pipe *self, GString *message) {
     const LineExchange *exchange = &self->exchange;
     quote_ending(message, "Its last text on standard output:", exchange->other_text, 2);
     quote_ending(message, "Its last words on standard error:", exchange->process.complained, 5);
-    if (!exchange->has_answered && !self->shared->has_worked) {
+    if (!exchange->has_answered && !self->shared->mistakes.has_worked) {
         g_string_append_printf(message,
                                "\nEach line that it is sent has %zu numbers: the parameters, the "
                                "design variables and the step.",
@@ -181,8 +200,19 @@ static void describe_time_out(const LineExchange *exchange, GString *message) {
     }
 }
 
-static bool is_last_misfit(Pipe *self) {
-    return !self->shared->has_worked && ++self->shared->misfits >= HOPELESS_MISFITS;
+/* Text such as "[1.5]" or "None" is a value in the wrong form; other text may explain a failure. */
+static bool is_last_silence(Pipe *self) {
+    Shared *shared = self->shared;
+    g_autofree char *text = last_line(self->exchange.other_text);
+    return g_regex_match_simple("^([\\w.]*[[({][-+\\d.,e\\s[\\]()]+|None)$", text, G_REGEX_RAW, 0)
+               ? mistakes_add(&shared->mistakes)
+               : !shared->mistakes.has_worked && ++shared->silences >= HOPELESS_SILENCES;
+}
+
+static boed_status refuse_study(const Pipe *self, const boed_host *host) {
+    g_autoptr(GString) message = g_string_new("the program refuses this study.");
+    quote_ending(message, "Its words:", self->exchange.process.complained, 5);
+    return boed_refuse(host, "run", "%s", message->str);
 }
 
 /* Stops the program, and fails either this run or, if no run could work, the model. */
@@ -191,8 +221,12 @@ static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch,
     const bool doubted = exchange->process.input < 0;
     const int status = process_stop(&exchange->process);
     g_autoptr(GString) message = g_string_new("the program ");
-    bool hopeless = !exchange->has_answered && !exchange->has_read;
+    bool hopeless =
+        !exchange->has_answered && !exchange->has_read && !self->shared->mistakes.has_worked;
     bool lost = outcome == TIMED_OUT;
+    if (hopeless && WIFEXITED(status) && WEXITSTATUS(status) == EX_CONFIG) {
+        return refuse_study(self, batch->host);
+    }
     if (outcome == WITHHELD) {
         return boed_fail(
             batch->host,
@@ -210,11 +244,13 @@ static boed_status give_up(Pipe *self, Outcome outcome, const boed_batch *batch,
     } else if (outcome == TIMED_OUT) {
         describe_time_out(exchange, message);
     } else if (outcome == IDLE || (doubted && status == 0)) {
+        hopeless = (outcome != IDLE && !self->shared->mistakes.has_worked) || is_last_silence(self);
         describe_silence(self, message);
-        hopeless = (outcome != IDLE && !self->shared->has_worked) || is_last_misfit(self);
     } else {
         lost = process_describe_end(status, message);
         g_string_append(message, hopeless ? " before it read any input" : " and gave no answer");
+        const bool is_mistake = mistake_is_shown(status, exchange->process.complained->str);
+        hopeless = !lost && (hopeless || (is_mistake && mistakes_add(&self->shared->mistakes)));
     }
     g_string_append_c(message, '.');
     add_last_words(self, message);
@@ -232,7 +268,7 @@ static boed_status take_answer(Pipe *self, const boed_batch *batch, size_t row) 
     if (numbers_accept(self->setup, exchange->answer->str, exchange->values, exchange->count,
                        message)) {
         memcpy(batch->outputs + row * outputs, exchange->values, outputs * sizeof(double));
-        self->shared->has_worked = true;
+        self->shared->mistakes.has_worked = true;
     } else {
         add_last_words(self, message);
         batch->fail_run(batch, row, false, message->str);
@@ -242,7 +278,9 @@ static boed_status take_answer(Pipe *self, const boed_batch *batch, size_t row) 
         process_stop(&exchange->process);
     }
     const bool is_misfit = exchange->count != outputs && isfinite(exchange->values[0]);
-    return is_misfit && is_last_misfit(self) ? boed_fail(batch->host, "%s", message->str) : BOED_OK;
+    return is_misfit && mistakes_add(&self->shared->mistakes)
+               ? boed_fail(batch->host, "%s", message->str)
+               : BOED_OK;
 }
 
 static boed_status run(Pipe *self, const boed_batch *batch, size_t row) {

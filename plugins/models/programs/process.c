@@ -10,7 +10,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { KEPT_BYTES = 256 << 10, READ_BYTES = 64 << 10, SHELL_SIGNAL_BASE = 128 };
+enum { KEPT_BYTES = 256 << 10, READ_BYTES = 64 << 10 };
+
+/* A shell adds the first to the number of the signal that killed its program. Slurm's srun gives
+ * the last for a job that ran out of memory. */
+enum { SHELL_SIGNAL_BASE = 128, LAST_SIGNAL = 31, SLURM_OUT_OF_MEMORY = 253 };
 
 /* The child's descriptors: the standard three, and then this. */
 enum { LIFELINE = 3, DESCRIPTORS };
@@ -46,6 +50,7 @@ void process_init(Process *self) {
 
 void process_clear(Process *self) {
     process_stop(self);
+    g_strfreev(self->environment);
     g_string_free(self->printed, TRUE);
     g_string_free(self->complained, TRUE);
 }
@@ -69,7 +74,7 @@ static bool open_descriptors(Process *self, const char *input, int theirs[DESCRI
            make_pipe(&theirs[LIFELINE], &self->lifeline);
 }
 
-static int spawn(pid_t *pid, const char *path, char *const *words, const char *folder,
+static int spawn(Process *self, const char *path, char *const *words, const char *folder,
                  const int theirs[DESCRIPTORS]) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
@@ -81,11 +86,12 @@ static int spawn(pid_t *pid, const char *path, char *const *words, const char *f
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    int error = posix_spawn(pid, path, &actions, &attributes, words, environ);
+    char **environment = self->environment ? self->environment : environ;
+    int error = posix_spawn(&self->pid, path, &actions, &attributes, words, environment);
     /* A script that was just written is busy while another thread's new child still holds it. */
     for (int tries = 0; error == ETXTBSY && tries < 1000; tries++) {
         g_usleep(1000);
-        error = posix_spawn(pid, path, &actions, &attributes, words, environ);
+        error = posix_spawn(&self->pid, path, &actions, &attributes, words, environment);
     }
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
@@ -106,9 +112,8 @@ int process_start(Process *self, const char *path, char *const *words, const cha
     g_string_truncate(self->printed, 0);
     g_string_truncate(self->complained, 0);
     self->exited = false;
-    const int error = open_descriptors(self, input, theirs)
-                          ? spawn(&self->pid, path, words, folder, theirs)
-                          : errno;
+    const int error =
+        open_descriptors(self, input, theirs) ? spawn(self, path, words, folder, theirs) : errno;
     if (error) {
         self->pid = 0;
         shut_all(self);
@@ -217,7 +222,14 @@ bool process_describe_end(int status, GString *message) {
                                g_strsignal(WTERMSIG(status)));
         return true;
     }
-    g_string_append_printf(message, "exited with status %d", WEXITSTATUS(status));
-    /* This is how a wrapper script reports that its program was killed, as for lack of memory. */
-    return WEXITSTATUS(status) == SHELL_SIGNAL_BASE + SIGKILL;
+    const int code = WEXITSTATUS(status);
+    const bool was_signalled = code > SHELL_SIGNAL_BASE && code <= SHELL_SIGNAL_BASE + LAST_SIGNAL;
+    g_string_append_printf(message, "exited with status %d", code);
+    if (was_signalled) {
+        g_string_append_printf(message, " (a shell's word for '%s')",
+                               g_strsignal(code - SHELL_SIGNAL_BASE));
+    } else if (code == SLURM_OUT_OF_MEMORY) {
+        g_string_append(message, " (Slurm's word for too little memory)");
+    }
+    return was_signalled || code == SLURM_OUT_OF_MEMORY;
 }

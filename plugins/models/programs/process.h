@@ -13,6 +13,7 @@ typedef struct {
     int output, errors, exit_notice, lifeline;
     /* What it printed on standard output and error. Only the end of a long text is kept. */
     GString *printed, *complained;
+    char **environment; /* Owned. NULL for boed's own. */
 } Process;
 
 /* The longest that anything waits before it looks for Ctrl-C. */
@@ -38,7 +39,8 @@ void process_close_input(Process *self);
 /* Ends whatever is left of its group, and returns its wait status. */
 int process_stop(Process *self);
 
-/* Appends "exited with status 3" or the like. True if a signal ended it. */
+/* Appends "exited with status 3" or the like. True if it was killed, or says that its own
+ * program was. */
 bool process_describe_end(int status, GString *message);
 
 double seconds_now(void);

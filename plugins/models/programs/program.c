@@ -93,3 +93,8 @@ void program_advise_on_shell(char *const *words, GString *message) {
         }
     }
 }
+
+const char *program_input_name(const boed_setup *setup, size_t index) {
+    return index < setup->parameters ? setup->parameter_names[index]
+                                     : setup->design_names[index - setup->parameters];
+}

@@ -12,6 +12,11 @@
         .name = "timeout", .type = BOED_NUMBER, .low = 1e-3, .high = 1e9,                          \
         .help = "The seconds that one run may take; no limit without it"                           \
     }
+#define WRITES_OPTION                                                                              \
+    {                                                                                              \
+        .name = "writes", .type = BOED_TEXT,                                                       \
+        .help = "Files or folders that it writes, whose changes are no edit to the model"          \
+    }
 #define USES_STEP_OPTION                                                                           \
     {                                                                                              \
         .name = "uses_step", .type = BOED_FLAG, .fallback = "false",                               \
@@ -34,3 +39,6 @@ boed_status program_refuse_start(const boed_host *host, const char *word, int er
 
 /* Appends a line of advice if the words look as if they were meant for a shell. */
 void program_advise_on_shell(char *const *words, GString *message);
+
+/* Inputs are the parameters, and then the design variables. */
+const char *program_input_name(const boed_setup *setup, size_t index);

@@ -2,9 +2,15 @@
 
 #include <curl/curl.h>
 #include <math.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <pthread.h>
+#include <unistd.h>
 
 enum { LONGEST_BODY = 16 << 20, POLL_MILLISECONDS = 50, CONNECT_SECONDS = 10 };
+
+/* In seconds. A server that says when to come back is trusted for longer than one that does not. */
+static const double FIRST_PAUSE = 0.05, LONGEST_PAUSE = 10, PATIENCE = 120, PROMISED_PATIENCE = 900;
 
 struct Server {
     const boed_host *host;
@@ -12,7 +18,9 @@ struct Server {
     CURL *transfer;
     CURLM *driver; /* Unlike curl_easy_perform, it lets Ctrl-C be noticed at once. */
     struct curl_slist *headers;
+    GArray *sockets; /* Those that are open. */
     GString *received;
+    char *exception;
     char problem[CURL_ERROR_SIZE];
     Response response;
 };
@@ -21,6 +29,43 @@ static size_t receive(char *bytes, size_t size, size_t count, void *received) {
     GString *text = received;
     g_string_append_len(text, bytes, (gssize)(size * count));
     return text->len > LONGEST_BODY ? 0 : size * count;
+}
+
+static int note_socket(void *server, curl_socket_t socket, curlsocktype purpose) {
+    (void)purpose;
+    g_array_append_val(((Server *)server)->sockets, socket);
+    return CURL_SOCKOPT_OK;
+}
+
+static int close_socket(void *server, curl_socket_t socket) {
+    GArray *sockets = ((Server *)server)->sockets;
+    for (guint i = sockets->len; i-- > 0;) {
+        if (g_array_index(sockets, curl_socket_t, i) == socket) {
+            g_array_remove_index(sockets, i);
+        }
+    }
+    return close(socket);
+}
+
+/* UM-Bridge's C++ server holds the body back until the headers are acknowledged, which Linux delays
+ * by up to 40 ms on a kept connection. */
+static void acknowledge(const Server *self) {
+    for (guint i = 0; i < self->sockets->len; i++) {
+        setsockopt(g_array_index(self->sockets, curl_socket_t, i), IPPROTO_TCP, TCP_QUICKACK,
+                   &(int){1}, sizeof(int));
+    }
+}
+
+static size_t receive_header(char *bytes, size_t size, size_t count, void *server) {
+    static const char EXCEPTION[] = "EXCEPTION_WHAT:";
+    Server *self = server;
+    g_autofree char *line = g_strstrip(g_strndup(bytes, size * count));
+    if (!*line) {
+        acknowledge(self);
+    } else if (!self->exception && g_ascii_strncasecmp(line, EXCEPTION, strlen(EXCEPTION)) == 0) {
+        self->exception = g_strchug(g_strdup(line + strlen(EXCEPTION)));
+    }
+    return size * count;
 }
 
 static void start_curl(void) {
@@ -40,6 +85,12 @@ static void configure(Server *self, const char *host_name) {
     curl_easy_setopt(transfer, CURLOPT_HTTPHEADER, self->headers);
     curl_easy_setopt(transfer, CURLOPT_WRITEFUNCTION, receive);
     curl_easy_setopt(transfer, CURLOPT_WRITEDATA, self->received);
+    curl_easy_setopt(transfer, CURLOPT_HEADERFUNCTION, receive_header);
+    curl_easy_setopt(transfer, CURLOPT_HEADERDATA, self);
+    curl_easy_setopt(transfer, CURLOPT_SOCKOPTFUNCTION, note_socket);
+    curl_easy_setopt(transfer, CURLOPT_SOCKOPTDATA, self);
+    curl_easy_setopt(transfer, CURLOPT_CLOSESOCKETFUNCTION, close_socket);
+    curl_easy_setopt(transfer, CURLOPT_CLOSESOCKETDATA, self);
     curl_easy_setopt(transfer, CURLOPT_ERRORBUFFER, self->problem);
     curl_easy_setopt(transfer, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(transfer, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_SECONDS);
@@ -64,6 +115,7 @@ Server *server_new(const boed_host *host, const char *url) {
                      .url = g_strndup(url, strlen(url) - (g_str_has_suffix(url, "/") ? 1 : 0)),
                      .transfer = curl_easy_init(),
                      .driver = curl_multi_init(),
+                     .sockets = g_array_new(FALSE, FALSE, sizeof(curl_socket_t)),
                      .received = g_string_new(NULL)};
     configure(self, name);
     return self;
@@ -78,6 +130,8 @@ void server_free(Server *self) {
     curl_slist_free_all(self->headers);
     json_decref(self->response.body);
     g_string_free(self->received, TRUE);
+    g_array_unref(self->sockets);
+    g_free(self->exception);
     g_free(self->url);
     g_free(self);
 }
@@ -119,10 +173,13 @@ static Delivery delivery_of(const Server *self, CURLcode result) {
     if (self->host->cancelled(self->host)) {
         return INTERRUPTED;
     }
-    return sent == 0 || result == CURLE_COULDNT_CONNECT ? UNREACHABLE : CUT_OFF;
+    if (sent == 0 || result == CURLE_COULDNT_CONNECT) {
+        return UNREACHABLE;
+    }
+    return result == CURLE_OPERATION_TIMEDOUT ? TIMED_OUT : CUT_OFF;
 }
 
-const Response *server_ask(Server *self, const char *path, const json_t *request, double timeout) {
+static Response *ask_once(Server *self, const char *path, const json_t *request, double timeout) {
     g_autofree char *url = g_strconcat(self->url, path, NULL);
     char *body = request ? json_dumps(request, JSON_COMPACT) : NULL;
     curl_easy_setopt(self->transfer, CURLOPT_URL, url);
@@ -134,6 +191,7 @@ const Response *server_ask(Server *self, const char *path, const json_t *request
         curl_easy_setopt(self->transfer, CURLOPT_HTTPGET, 1L);
     }
     g_string_truncate(self->received, 0);
+    g_clear_pointer(&self->exception, g_free);
     const CURLcode result = perform(self);
     free(body);
 
@@ -144,7 +202,44 @@ const Response *server_ask(Server *self, const char *path, const json_t *request
     if (response->delivery == REPLIED) {
         curl_easy_getinfo(self->transfer, CURLINFO_RESPONSE_CODE, &response->status);
         response->text = self->received->str;
+        response->exception = self->exception;
         response->body = parse_leniently(response->text);
+    }
+    return response;
+}
+
+bool response_is_busy(const Response *response) {
+    return response->delivery == REPLIED && (response->status == 429 || response->status == 503);
+}
+
+bool server_pause(const Server *self, double seconds) {
+    const gint64 end = g_get_monotonic_time() + (gint64)(seconds * G_USEC_PER_SEC);
+    for (gint64 left = 0; (left = end - g_get_monotonic_time()) > 0;) {
+        if (self->host->cancelled(self->host)) {
+            return false;
+        }
+        g_usleep((gulong)MIN(left, POLL_MILLISECONDS * G_TIME_SPAN_MILLISECOND));
+    }
+    return true;
+}
+
+const Response *server_ask(Server *self, const char *path, const json_t *request, double timeout) {
+    double pause = FIRST_PAUSE, waited = 0;
+    Response *response = ask_once(self, path, request, timeout);
+    while (response_is_busy(response)) {
+        curl_off_t promised = 0;
+        curl_easy_getinfo(self->transfer, CURLINFO_RETRY_AFTER, &promised);
+        const double seconds = fmax(pause, (double)promised);
+        waited += seconds;
+        if (waited > (promised > 0 ? PROMISED_PATIENCE : PATIENCE)) {
+            break;
+        }
+        if (!server_pause(self, seconds)) {
+            response->delivery = INTERRUPTED;
+            break;
+        }
+        pause = fmin(2 * pause, LONGEST_PAUSE);
+        response = ask_once(self, path, request, timeout);
     }
     return response;
 }

@@ -1,18 +1,22 @@
 #include "template.h"
 
-#include "numbers.h"
+#include "format.h"
+#include "program.h"
 
 #include <boed/expressions.h>
 
 /* A value to put at `offset` in the text. */
 typedef struct {
     size_t offset, value;
-    char format[16]; /* Empty for full precision. */
+    Format format;
+    const char *name;
+    char *place; /* Where it was written, and how, for messages. */
 } Slot;
 
 struct Template {
     GString *text; /* Without its slots. */
     GArray *slots;
+    bool is_file;
 };
 
 typedef struct {
@@ -26,6 +30,9 @@ typedef struct {
 void template_free(void *template) {
     Template *self = template;
     if (self) {
+        for (size_t i = 0; i < self->slots->len; i++) {
+            g_free(g_array_index(self->slots, Slot, i).place);
+        }
         g_string_free(self->text, TRUE);
         g_array_unref(self->slots);
         g_free(self);
@@ -41,12 +48,24 @@ static size_t name_length(const char *text) {
     return g_ascii_isdigit(*text) ? 0 : length;
 }
 
-static boed_status refuse_at(const Reader *self, const char *brace, const char *cause) {
+static size_t line_of(const Reader *self, const char *brace) {
     size_t line = 1;
     for (const char *next = self->text; next < brace; next++) {
         line += *next == '\n';
     }
-    g_autofree char *place = self->file ? g_strdup_printf("%s:%zu: ", self->file, line) : NULL;
+    return line;
+}
+
+static char *describe_field(const Reader *self, const char *brace, const char *end) {
+    const int length = (int)(end + 1 - brace);
+    return self->file ? g_strdup_printf("In the template %s:%zu, the field %.*s", self->file,
+                                        line_of(self, brace), length, brace)
+                      : g_strdup_printf("In the line 'run', the field %.*s", length, brace);
+}
+
+static boed_status refuse_at(const Reader *self, const char *brace, const char *cause) {
+    g_autofree char *place =
+        self->file ? g_strdup_printf("%s:%zu: ", self->file, line_of(self, brace)) : NULL;
     return boed_refuse(self->setup->host, self->key, "%s%s", place ? place : "", cause);
 }
 
@@ -60,18 +79,6 @@ static boed_status refuse_name(const Reader *self, const char *brace, const char
     g_autofree char *cause = g_strdup_printf(
         "unknown name {%s}%s\nTo keep these braces as text, write {{%s}}.", name, hint, name);
     return refuse_at(self, brace, cause);
-}
-
-/* Turns "10.4f" into "%10.4f". */
-static bool read_format(const char *text, size_t length, Slot *slot) {
-    g_autofree char *given = g_strndup(text, length);
-    if (!g_regex_match_simple("^[-+0]?[0-9]{0,2}((\\.[0-9]{1,2})?[eEfgG]|d)\\z", given, 0, 0)) {
-        return false;
-    }
-    const bool whole = given[length - 1] == 'd';
-    g_snprintf(slot->format, sizeof slot->format, "%%%.*s%s", (int)(length - whole), given,
-               whole ? ".0f" : "");
-    return true;
 }
 
 /* Reads what starts at the brace `*next`, and moves past it. */
@@ -93,7 +100,7 @@ static boed_status read_brace(const Reader *self, const char **next) {
     }
     const bool known = slot.value < self->count;
     const bool formatted =
-        *after == ':' && read_format(after + 1, (size_t)(end - after - 1), &slot);
+        *after == ':' && format_read(&slot.format, after + 1, (size_t)(end - after - 1));
     const bool shells = brace > self->text && brace[-1] == '$';
     if (!*name || *end != '}' || (!known && (shells || (end > after && !formatted)))) {
         g_string_append_c(text, *(*next)++);
@@ -108,6 +115,8 @@ static boed_status read_brace(const Reader *self, const char **next) {
     if (slot.value + 1 == self->count) {
         g_string_append(text, self->setup->folder);
     } else {
+        slot.name = self->names[slot.value];
+        slot.place = formatted ? describe_field(self, brace, end) : NULL;
         g_array_append_val(self->result->slots, slot);
     }
     *next = end + 1;
@@ -119,13 +128,12 @@ boed_status template_new(const boed_setup *setup, const char *key, const char *f
     const size_t inputs = setup->parameters + setup->designs;
     g_autofree const char **names = g_new(const char *, inputs + 2);
     for (size_t i = 0; i < inputs; i++) {
-        names[i] = i < setup->parameters ? setup->parameter_names[i]
-                                         : setup->design_names[i - setup->parameters];
+        names[i] = program_input_name(setup, i);
     }
     names[inputs] = "step";
     names[inputs + 1] = "study_dir";
     Template *self = *result = g_new(Template, 1);
-    *self = (Template){g_string_new(NULL), g_array_new(FALSE, FALSE, sizeof(Slot))};
+    *self = (Template){g_string_new(NULL), g_array_new(FALSE, FALSE, sizeof(Slot)), file != NULL};
     const Reader reader = {setup, key, file, text, names, inputs + 2, self};
     boed_status status = BOED_OK;
     for (const char *next = text; *next && status == BOED_OK;) {
@@ -144,13 +152,7 @@ char *template_fill(const Template *self, const double *values) {
         const Slot *slot = &g_array_index(self->slots, Slot, i);
         g_string_append_len(filled, self->text->str + done, (gssize)(slot->offset - done));
         done = slot->offset;
-        if (*slot->format) {
-            char digits[512];
-            g_string_append(
-                filled, g_ascii_formatd(digits, sizeof digits, slot->format, values[slot->value]));
-        } else {
-            numbers_append(filled, values[slot->value]);
-        }
+        format_append(&slot->format, values[slot->value], filled);
     }
     g_string_append(filled, self->text->str + done);
     return g_string_free(filled, FALSE);
@@ -160,6 +162,22 @@ bool template_uses(const Template *self, size_t first, size_t count) {
     for (size_t i = 0; i < self->slots->len; i++) {
         const size_t value = g_array_index(self->slots, Slot, i).value;
         if (value >= first && value < first + count) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool template_alters(const Template *self, const char *name, const double *values, size_t count,
+                     char *message) {
+    g_autoptr(GString) why = g_string_new(NULL);
+    for (size_t i = 0; i < self->slots->len; i++) {
+        const Slot *slot = &g_array_index(self->slots, Slot, i);
+        /* A program's arguments have no columns. */
+        if (slot->place && g_str_equal(slot->name, name) &&
+            ((self->is_file && format_overflows(&slot->format, values, count, why)) ||
+             format_rounds_away(&slot->format, values, count, why))) {
+            g_snprintf(message, BOED_MESSAGE_SIZE, "%s %s", slot->place, why->str);
             return true;
         }
     }

@@ -18,3 +18,6 @@ void template_free(void *template);
 char *template_fill(const Template *self, const double *values);
 /* Whether it holds any of the `count` values from `first` on. */
 bool template_uses(const Template *self, size_t first, size_t count);
+/* As boed_precision's `alters`. */
+bool template_alters(const Template *self, const char *name, const double *values, size_t count,
+                     char *message);

@@ -2,10 +2,18 @@
 #include "program.h"
 #include "quote.h"
 
+#include <math.h>
+#include <stdatomic.h>
+
 #define STEP "{step}"
+#define QUEUE_ADVICE                                                                               \
+    "If the server queues requests, as UM-Bridge's in Python does, the wait counts: set "          \
+    "connections in [model] to the number of runs that it makes at once."
 
 /* How long a server that has gone may take to come back, as after a restart. */
 static const double RETURN_SECONDS = 3;
+/* The pauses after gateway errors in a row, so that a short outage does not lose every run. */
+static const double FIRST_PAUSE = 0.05, LONGEST_PAUSE = 2;
 
 static const boed_option options[] = {
     {.name = "url",
@@ -46,7 +54,9 @@ static const char example[] = "# The server's model takes start, rate and minute
 typedef struct {
     const boed_setup *setup;
     Server *server;
-    Handshake handshake; /* Only the first instance's is filled. */
+    Handshake handshake;   /* Only the first instance's is filled. */
+    atomic_size_t started; /* Likewise: how many instances have. */
+    double pause;
 } Client;
 
 static json_t *config_at(const boed_host *host, size_t step, json_error_t *error) {
@@ -91,20 +101,20 @@ static void describe(void *instance, boed_traits *traits) {
     }
 }
 
+static Client *first_of(const Client *self) {
+    return (Client *)(self->setup->first ? self->setup->first : self);
+}
+
 static boed_status start(void *instance) {
     Client *self = instance;
     g_autoptr(json_t) config = config_at(self->setup->host, 1, NULL);
+    first_of(self)->started++;
     return self->setup->first ? BOED_OK
                               : handshake_open(&self->handshake, self->setup, self->server, config);
 }
 
-static const Handshake *handshake_of(const Client *self) {
-    const Client *first = self->setup->first;
-    return first ? &first->handshake : &self->handshake;
-}
-
 static json_t *input_vectors(const Client *self, const boed_batch *batch, size_t row) {
-    const GArray *sizes = handshake_of(self)->input_sizes;
+    const GArray *sizes = first_of(self)->handshake.input_sizes;
     const size_t parameters = self->setup->parameters;
     json_t *vectors = json_array();
     for (size_t i = 0, next = 0; i < sizes->len; i++) {
@@ -126,17 +136,18 @@ static bool read_outputs(const boed_setup *setup, const Response *response, doub
         response_describe(response, why);
         return false;
     }
-    size_t count = 0;
+    size_t count = 0, numbers = 0;
     const char *missing = NULL;
     for (size_t i = 0; i < json_array_size(vectors); i++) {
         const json_t *vector = json_array_get(vectors, i);
         for (size_t j = 0; j < json_array_size(vector) && count++ < setup->outputs; j++) {
             const json_t *value = json_array_get(vector, j);
-            outputs[count - 1] = json_number_value(value);
+            outputs[count - 1] = json_is_number(value) ? json_number_value(value) : NAN;
+            numbers += json_is_number(value);
             missing = missing || json_is_number(value) ? missing : setup->output_names[count - 1];
         }
     }
-    if (count == setup->outputs && !missing) {
+    if (count == setup->outputs && numbers > 0) {
         return true;
     }
     g_string_append(why, "answered ");
@@ -162,9 +173,14 @@ static const Response *ask_patiently(Client *self, const json_t *request) {
     }
 }
 
-/* These come from a gateway or a load balancer, and say nothing of the parameters. */
-static bool is_outage(long status) {
-    return status == 408 || status == 429 || (status >= 502 && status <= 504);
+/* These come from a gateway or a load balancer, and say nothing of the parameters. When its job
+ * dies, UM-Bridge's balancer answers 500 with no words, or with those of its own client. */
+static bool is_outage(const Response *response) {
+    if (response->status != 500) {
+        return response->status == 408 || response->status >= 502;
+    }
+    return response->exception ? strstr(response->exception, "failed with error type") != NULL
+                               : !response->text[strspn(response->text, " \t\r\n")];
 }
 
 static bool rejects_any_run(const Response *response) {
@@ -176,8 +192,9 @@ static bool rejects_any_run(const Response *response) {
 
 static boed_status run(Client *self, json_t *config, const boed_batch *batch, size_t row) {
     const boed_host *host = batch->host;
-    g_autoptr(json_t) request = json_pack("{sssosO}", "name", handshake_of(self)->name, "input",
-                                          input_vectors(self, batch, row), "config", config);
+    g_autoptr(json_t) request =
+        json_pack("{sssosO}", "name", first_of(self)->handshake.name, "input",
+                  input_vectors(self, batch, row), "config", config);
     const Response *response = ask_patiently(self, request);
     if (response->delivery == INTERRUPTED) {
         return BOED_CANCELLED;
@@ -188,14 +205,20 @@ static boed_status run(Client *self, json_t *config, const boed_batch *batch, si
     }
     g_autoptr(GString) message = g_string_new("the server ");
     if (read_outputs(self->setup, response, batch->outputs + row * self->setup->outputs, message)) {
+        self->pause = 0;
         return BOED_OK;
     }
-    if (rejects_any_run(response)) {
+    if (rejects_any_run(response) || response_is_busy(response)) {
         return boed_fail(host, "%s", message->str);
     }
-    batch->fail_run(batch, row, response->delivery == CUT_OFF || is_outage(response->status),
-                    message->str);
-    return BOED_OK;
+    if (response->delivery == TIMED_OUT && first_of(self)->started > 1) {
+        boed_warn(host, "queue", "A run timed out. " QUEUE_ADVICE);
+        g_string_append(message, ". " QUEUE_ADVICE);
+    }
+    const bool outage = response->delivery == REPLIED && is_outage(response);
+    batch->fail_run(batch, row, outage || response->delivery != REPLIED, message->str);
+    self->pause = outage ? fmin(fmax(2 * self->pause, FIRST_PAUSE), LONGEST_PAUSE) : 0;
+    return server_pause(self->server, self->pause) ? BOED_OK : BOED_CANCELLED;
 }
 
 static boed_status evaluate(void *instance, const boed_batch *batch) {
