@@ -35,14 +35,16 @@ static void diagnose_priors(const Prior *prior, const Ensemble *ensemble, Warnin
 
 static void warn_of_row(const Study *study, const Row *row, size_t output, double residual,
                         size_t others, Warnings *warnings) {
+    static const char *const SIGNS[] = {"<=", "=", ">="};
     g_autofree char *topic = g_strdup_printf("row %s %zu", row->place, output);
     g_autofree char *more =
         g_strdup_printf(" %zu more values are over %g sd away too.", others, FAR_FROM_MODEL);
     warnings_add(warnings, topic,
-                 "The model cannot explain the row at %s: %s = %s is %.3g sd %s its prediction.%s "
+                 "The model cannot explain the row at %s: %s %s %s is %.3g sd %s its prediction.%s "
                  "Check that row; if it is right, the model or the noise is wrong (student noise "
                  "allows for outliers).",
-                 row->place, study->outputs.names[output], number_text(row->observed[output]).text,
+                 row->place, study->outputs.names[output],
+                 SIGNS[row_side(row, output) - BOED_BELOW], number_text(row->observed[output]).text,
                  fabs(residual), residual > 0 ? "above" : "below", others ? more : "");
 }
 
@@ -115,8 +117,11 @@ void diagnose_score(const Runtime *runtime, const Score *score, Warnings *warnin
     const Study *study = runtime->study;
     GString *text = g_string_new(NULL);
     for (size_t i = 0; i < study->space.count; i++) {
-        g_string_append_printf(text, "%s%s = %.4g", i ? ", " : "", study->space.names[i],
-                               score->design[i]);
+        const Variable *variable = &study->space.variables[i];
+        g_autofree char *rounded = g_strdup_printf("%.4g", score->design[i]);
+        g_string_append_printf(text, "%s%s = %s", i ? ", " : "", study->space.names[i],
+                               variable->named ? variable_text(variable, score->design[i]).text
+                                               : rounded);
     }
     g_autofree char *design = g_string_free(text, FALSE);
     const char *usual = kind_default(BOED_KIND_ESTIMATOR);

@@ -59,6 +59,18 @@ void space_clear(Space *self) {
     g_free(self->level_names);
 }
 
+size_t space_chosen(const Space *self, size_t *variables, size_t most) {
+    size_t count = 0;
+    for (int all = 0; all < 2 && count == 0; all++) {
+        for (size_t i = 0; i < self->count; i++) {
+            if ((all || self->variables[i].type != VARIABLE_FIXED) && count++ < most) {
+                variables[count - 1] = i;
+            }
+        }
+    }
+    return count;
+}
+
 bool space_same(const Space *self, const double *one, const double *other, double tolerance) {
     for (size_t i = 0; i < self->count; i++) {
         const Variable *variable = &self->variables[i];
@@ -103,6 +115,9 @@ char *space_describe(const Space *self, const double *design) {
     for (size_t i = 0; i < self->count; i++) {
         g_string_append_printf(text, "%s%s = %s", i ? ", " : "", self->names[i],
                                variable_text(&self->variables[i], design[i]).text);
+        if (self->variables[i].unit) {
+            g_string_append_printf(text, " %s", self->variables[i].unit);
+        }
     }
     return g_string_free(text, FALSE);
 }

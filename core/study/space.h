@@ -18,6 +18,9 @@ typedef struct {
     const char *const **level_names; /* For each variable, as in boed_setup. */
 } Space;
 
+/* The variables that are chosen, rather than fixed; or all, if none is. Returns how many there are,
+ * and gives the first `most` of them. */
+size_t space_chosen(const Space *self, size_t *variables, size_t most);
 /* Whether two designs are one: at the same levels, and within `tolerance` of each continuous range.
  */
 bool space_same(const Space *self, const double *one, const double *other, double tolerance);

@@ -97,10 +97,11 @@ static bool read_names(Variable *self, const Declaration *line, GError **error) 
                            .low = 1,
                            .high = (double)named->count,
                            .levels = named->count,
-                           .named = named,
-                           .first = 1,
-                           .step = 1,
-                           .divisor = 1};
+                           .choices = g_new(double, named->count),
+                           .named = named};
+        for (size_t i = 0; i < named->count; i++) {
+            self->choices[i] = (double)i + 1;
+        }
     }
     return named != NULL;
 }

@@ -34,21 +34,21 @@ static void print_scores(Study *study, const GArray *scores) {
                                           "lower by", "upper by",    "cost"};
     Space *space = &study->space;
     g_autoptr(TextTable) table = text_table_new(0);
-    text_table_cells(table, (const char *const *)space->names, space->count);
+    text_table_labels(table, study, space->names, space->count);
     text_table_cells(table, HEADING, G_N_ELEMENTS(HEADING) - (space->cost == NULL));
-    g_autofree double *pairs = g_new(double, 2 * (size_t)scores->len);
-    size_t best = 0;
+    g_autoptr(GArray) survey = g_array_new(FALSE, FALSE, sizeof(double));
+    const Score *best = &g_array_index(scores, Score, 0);
     for (size_t i = 0; i < scores->len; i++) {
         const Score *score = &g_array_index(scores, Score, i);
         add_score(table, space, score);
-        pairs[2 * i] = score->design[0];
-        pairs[2 * i + 1] = score->eig;
-        best = score->eig > pairs[2 * best + 1] || isnan(pairs[2 * best + 1]) ? i : best;
+        g_array_append_vals(survey, score->design, (guint)space->count);
+        g_array_append_vals(survey, &score->eig, 1);
+        best = score->eig > best->eig || isnan(best->eig) ? score : best;
     }
     g_autofree char *about = about_targets(study);
     print("Expected information gain%s, in nats:\n\n", about);
     text_table_print(table);
-    print_gain_plot(space, pairs, scores->len, pairs[2 * best], "Gain, in nats:");
+    print_gain_plot(space, survey, best->design, "Gain, in nats:");
 }
 
 static bool eig(Workspace *workspace, GError **error) {

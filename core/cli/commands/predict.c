@@ -64,7 +64,7 @@ static void print_predictions(const Campaign *campaign, const double *designs, s
     const size_t outputs = study->signature.outputs, rows = campaign->ensemble->rows;
     g_autoptr(TextTable) table = text_table_new(1);
     text_table_cell(table, "output");
-    text_table_cells(table, (const char *const *)space->names, space->count);
+    text_table_labels(table, study, space->names, space->count);
     text_table_summary_heading(table);
     text_table_cells(table, MEASURED, G_N_ELEMENTS(MEASURED));
     for (size_t k = 0; k < outputs; k++) {
@@ -72,7 +72,7 @@ static void print_predictions(const Campaign *campaign, const double *designs, s
             const Predicted *own = &predicted[i * outputs + k];
             g_auto(GStrv) figures = design_figures(space, designs + i * space->count);
             text_table_row(table);
-            text_table_cell(table, study->signature.output_names[k]);
+            text_table_labels(table, study, study->signature.output_names + k, 1);
             text_table_cells(table, (const char *const *)figures, space->count);
             text_table_summary(table, &own->model);
             text_table_cell(table, figure_quantile(&own->measured, own->measured.q05).text);

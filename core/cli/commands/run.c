@@ -1,6 +1,7 @@
 #include "cli/commands/commands.h"
 #include "cli/print/console.h"
 #include "cli/print/posterior_text.h"
+#include "cli/print/readings.h"
 #include "cli/print/summary.h"
 #include "cli/saved_run.h"
 #include "loop/rehearsal/replay.h"
@@ -33,7 +34,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Run, run_clear)
 static void print_experiment(const Run *self, size_t index, bool joins_others) {
     Study *study = self->workspace->campaign->study;
     const Score *score = &g_array_index(self->rehearsal.scores, Score, index);
-    const double *observed = dataset_row(self->workspace->campaign->data, index)->observed;
+    g_autofree char *observed =
+        readings_text(study, dataset_row(self->workspace->campaign->data, index), 5, true);
     g_autofree char *design = design_text(&study->space, score->design);
     g_autofree char *about = about_targets(study);
     g_autofree char *gain = score_text(score, about);
@@ -41,14 +43,8 @@ static void print_experiment(const Run *self, size_t index, bool joins_others) {
     if (self->replay) {
         print(" (row %zu)", g_array_index(self->replay->rows, size_t, index));
     }
-    print("\n  expected gain  %s%s\n  observed       ", gain,
-          joins_others ? ", with its batch so far" : "");
-    for (size_t i = 0; i < study->outputs.count; i++) {
-        g_autofree char *value = g_strdup_printf("%.5g", observed[i]);
-        print("%s%s = %s", i ? ", " : "", study->outputs.names[i],
-              isnan(observed[i]) ? "NA" : value);
-    }
-    print("\n");
+    print("\n  expected gain  %s%s\n  observed       %s\n", gain,
+          joins_others ? ", with its batch so far" : "", observed);
 }
 
 /* Saves as it goes, so that stopping a long run loses no experiment. */
@@ -119,10 +115,7 @@ static json_t *json_of_run(const Run *self) {
     }
     json_t *experiments = json_of_scores(study, self->rehearsal.scores);
     for (size_t i = 0; i < self->rehearsal.scores->len; i++) {
-        json_object_set_new(json_array_get(experiments, i), "observed",
-                            json_of_values(study->outputs.names,
-                                           dataset_row(campaign->data, i)->observed,
-                                           study->outputs.count));
+        json_add_readings(json_array_get(experiments, i), study, dataset_row(campaign->data, i));
     }
     json_t *reply =
         json_pack("{so so so sb}", "experiments", experiments, "truth", truth, "posterior",

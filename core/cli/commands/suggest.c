@@ -75,7 +75,7 @@ static void print_suggestion(const Workspace *workspace, const GArray *batch,
         print_experiment(study, batch, i);
     }
     print_basis(workspace, batch->len > 1);
-    print_gain_plot(&study->space, (const void *)survey->data, survey->len / 2, first->design[0],
+    print_gain_plot(&study->space, survey, first->design,
                     study->space.cost ? "Rough gain per cost of one experiment:"
                                       : "Rough gain of one experiment, in nats:");
     if (workspace->campaign->ensemble->rows == 0 && !console_is_quiet()) {

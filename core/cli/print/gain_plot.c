@@ -41,8 +41,7 @@ static const char *block(double eighths) {
     return console_has_unicode() ? BLOCKS[index] : PLAIN[index];
 }
 
-static void print_axis(const Space *space, double best) {
-    const Variable *variable = &space->variables[0];
+static void print_axis(const Variable *variable, const char *bare_name, double best) {
     const int mark = (int)fmin(fmax(column_of(variable, best), 0), COLUMNS - 1);
     print("%9s +", "0");
     for (int column = 0; column < COLUMNS; column++) {
@@ -50,22 +49,39 @@ static void print_axis(const Space *space, double best) {
     }
     g_autofree char *low = g_strdup_printf("%g", variable->low);
     g_autofree char *high = g_strdup_printf("%g", variable->high);
-    g_autofree char *name = g_strconcat(
-        space->names[0], variable->type == VARIABLE_LOGRANGE ? " (log scale)" : "", NULL);
-    const int middle = (COLUMNS + (int)strlen(name)) / 2;
+    g_autofree char *name =
+        g_strdup_printf(variable->unit ? "%s%s, in %s" : "%s%s%s", bare_name,
+                        variable->type == VARIABLE_LOGRANGE ? " (log scale)" : "",
+                        variable->unit ? variable->unit : "");
+    const int middle = (COLUMNS + (int)g_utf8_strlen(name, -1)) / 2;
     print("\n%11s%s %*s %*s\n", "", low, MAX(middle - (int)strlen(low) - 1, 0), name,
           MAX(COLUMNS - middle - 1, 0), high);
 }
 
-void print_gain_plot(const Space *space, const double *pairs, size_t count, double best,
+void print_gain_plot(const Space *space, const GArray *survey, const double *best,
                      const char *title) {
-    if (console_is_quiet() || space->count != 1 || count < FEWEST_POINTS) {
+    const size_t stride = space->count + 1, count = survey->len / stride;
+    size_t shown = 0;
+    /* Named levels make no curve. */
+    if (console_is_quiet() || space_chosen(space, &shown, 1) != 1 || count < FEWEST_POINTS ||
+        space->variables[shown].named) {
         return;
+    }
+    g_autofree double *pairs = g_new(double, 2 * count);
+    for (size_t i = 0; i < count; i++) {
+        const double *design = &g_array_index(survey, double, i *stride);
+        for (size_t k = 0; k < space->count; k++) {
+            if (k != shown && design[k] != best[k]) {
+                return;
+            }
+        }
+        pairs[2 * i] = design[shown];
+        pairs[2 * i + 1] = design[space->count];
     }
     double gains[COLUMNS];
     double top = 0;
     for (int column = 0; column < COLUMNS; column++) {
-        gains[column] = gain_at(&space->variables[0], pairs, count, column + 0.5);
+        gains[column] = gain_at(&space->variables[shown], pairs, count, column + 0.5);
         top = fmax(top, gains[column]);
     }
     if (!(top > 0)) {
@@ -80,5 +96,5 @@ void print_gain_plot(const Space *space, const double *pairs, size_t count, doub
         g_autofree char *label = row == ROWS - 1 ? g_strdup_printf("%.2g", top) : g_strdup("");
         print("%9s |%s\n", label, g_strchomp(line->str));
     }
-    print_axis(space, best);
+    print_axis(&space->variables[shown], space->names[shown], best[shown]);
 }

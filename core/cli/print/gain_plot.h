@@ -3,8 +3,8 @@
 
 #include "study/space.h"
 
-/* A small plot of gain against the one design variable, with the design `best` marked. `pairs`
- * holds `count` designs in any order, each followed by its gain. It prints nothing under --quiet,
+/* A small plot of gain against the one variable that is chosen, with the design `best` marked.
+ * `survey` holds designs in any order, each followed by its gain. It prints nothing under --quiet,
  * for more variables, or if there is no curve to see. */
-void print_gain_plot(const Space *space, const double *pairs, size_t count, double best,
+void print_gain_plot(const Space *space, const GArray *survey, const double *best,
                      const char *title);

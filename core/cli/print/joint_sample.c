@@ -4,6 +4,7 @@
 #include "cli/print/console.h"
 #include "loop/rehearsal/truth.h"
 #include "runtime/random.h"
+#include "study/design_cell.h"
 
 #include <math.h>
 
@@ -64,7 +65,10 @@ static bool add_design(Campaign *campaign, const Score *score, GString *text, GE
     g_autofree double *outputs = g_new0(double, 2 * ensemble->outputs);
     for (size_t i = 0; predictions && i < score->particles; i++) {
         fill_outputs(campaign, predictions + i * ensemble->outputs, i, outputs);
-        add_values(text, score->design, campaign->study->space.count);
+        for (size_t k = 0; k < campaign->study->space.count; k++) {
+            design_cell_write(text, &campaign->study->space.variables[k], score->design[k]);
+            g_string_append_c(text, ',');
+        }
         add_values(text, ensemble->values + i * ensemble->parameters, ensemble->parameters);
         add_values(text, outputs, 2 * ensemble->outputs);
         end_row(text);

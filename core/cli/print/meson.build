@@ -6,6 +6,7 @@ cli_sources += files(
   'next_command.c',
   'posterior_text.c',
   'progress_line.c',
+  'readings.c',
   'summary.c',
   'text_table.c',
   'verdicts.c',

@@ -37,7 +37,8 @@ static void print_quantities(const Campaign *campaign, const GArray *mode, const
     for (size_t q = 0; q < study_quantities(study); q++) {
         const Summary summary = quantity_summary(campaign, mode, q);
         text_table_row(table);
-        text_table_cell(table, study_quantity_name(study, q));
+        g_autofree char *label = study_label(study, study_quantity_name(study, q));
+        text_table_cell(table, label);
         text_table_summary(table, &summary);
         if (truth) {
             text_table_cell(table, figure_quantile(&summary, truth[q]).text);

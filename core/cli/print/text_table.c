@@ -31,6 +31,13 @@ void text_table_cells(TextTable *self, const char *const *texts, size_t count) {
     }
 }
 
+void text_table_labels(TextTable *self, const Study *study, char *const *names, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        g_autofree char *label = study_label(study, names[i]);
+        text_table_cell(self, label);
+    }
+}
+
 void text_table_print(const TextTable *self) {
     const size_t columns = ((const GPtrArray *)self->rows->pdata[0])->len;
     g_autofree int *widths = g_new0(int, columns);

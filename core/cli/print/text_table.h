@@ -1,7 +1,7 @@
 /* Text in aligned columns. */
 #pragma once
 
-#include <glib.h>
+#include "study/study.h"
 
 typedef struct {
     GPtrArray *rows;     /* Each an array of strings. The first is the heading. */
@@ -16,4 +16,6 @@ void text_table_row(TextTable *self);
 /* Adds a cell to the last row. */
 void text_table_cell(TextTable *self, const char *text);
 void text_table_cells(TextTable *self, const char *const *texts, size_t count);
+/* A cell for each of these names of the study, with its unit. */
+void text_table_labels(TextTable *self, const Study *study, char *const *names, size_t count);
 void text_table_print(const TextTable *self);

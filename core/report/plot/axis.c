@@ -49,12 +49,14 @@ Axis axis_of_variable(const Space *space, size_t variable) {
     const Variable *own = &space->variables[variable];
     const bool whole = own->type == VARIABLE_INTEGER;
     return (Axis){.name = space->names[variable],
+                  .unit = own->unit,
                   .low = own->low - 0.5 * whole,
                   .high = own->high + 0.5 * whole,
                   .logarithmic = own->type == VARIABLE_LOGRANGE,
                   .whole = whole,
                   .levels = own->type == VARIABLE_CHOICE ? own->choices : NULL,
-                  .level_count = own->levels};
+                  .level_count = own->levels,
+                  .level_names = space->level_names[variable]};
 }
 
 static double share_between(double low, double high, double value) {

@@ -5,6 +5,7 @@
 
 typedef struct {
     const char *name;
+    const char *unit; /* Or NULL. */
     double low, high;
     bool logarithmic;
     bool whole; /* Only whole numbers get ticks. */
@@ -12,6 +13,7 @@ typedef struct {
     /* If not NULL, these rising values are spaced evenly, and `low` and `high` do not count. */
     const double *levels;
     size_t level_count;
+    const char *const *level_names; /* Their labels, or NULL for numbers. */
 } Axis;
 
 /* An axis that covers nothing yet. Cover its values, then pad it. */

@@ -13,6 +13,9 @@ enum {
     /* How far apart ticks look best. */
     UPRIGHT_SPACING = 24,
     LEVEL_SPACING = 32,
+    /* A level's name is shortened to fit. */
+    WIDEST_UPRIGHT_NAME = 90,
+    NARROWEST_NAME = 40,
     LONGEST_LABEL_DIGITS = 5
 };
 
@@ -33,7 +36,7 @@ static void add(Ticks *ticks, const Side *side, double value, const char *label)
     const double position = axis_position(side->axis, value);
     if (position > -1e-9 && position < 1 + 1e-9 && ticks->count++ < MOST_TICKS) {
         Tick *tick = &ticks->each[ticks->count - 1];
-        const bool negative = label[0] == '-';
+        const bool negative = label[0] == '-' && !side->axis->level_names;
         tick->position = position;
         g_snprintf(tick->label, sizeof tick->label, "%s%s", negative ? "−" : "", label + negative);
     }
@@ -152,9 +155,13 @@ static Ticks logarithmic_ticks(const Side *side) {
 static Ticks level_ticks(const Side *side) {
     const Axis *axis = side->axis;
     for (size_t stride = 1 + axis->level_count / (MOST_TICKS + 1);; stride++) {
+        const double each = side->length * (double)stride / (double)axis->level_count;
+        const double room =
+            side->upright ? WIDEST_UPRIGHT_NAME : fmax(each - LABEL_GAP, NARROWEST_NAME);
         Ticks ticks = {0};
         for (size_t i = 0; i < axis->level_count; i += stride) {
-            g_autofree char *label = g_strdup_printf("%.6g", axis->levels[i]);
+            g_autofree char *label = axis->level_names ? label_shorten(axis->level_names[i], room)
+                                                       : g_strdup_printf("%.6g", axis->levels[i]);
             add(&ticks, side, axis->levels[i], label);
         }
         if (have_room(&ticks, side)) {
@@ -168,8 +175,12 @@ Ticks ticks_choose(const Axis *axis, double length, bool upright) {
     if (axis->bare) {
         return (Ticks){0};
     }
-    if (axis->levels) {
-        return level_ticks(&side);
+    Ticks ticks = axis->levels        ? level_ticks(&side)
+                  : axis->logarithmic ? logarithmic_ticks(&side)
+                                      : even_ticks(&side);
+    if (axis->unit) {
+        g_autofree char *note = g_strdup_printf(" (%s)%s", axis->unit, ticks.note);
+        g_strlcpy(ticks.note, note, sizeof ticks.note);
     }
-    return axis->logarithmic ? logarithmic_ticks(&side) : even_ticks(&side);
+    return ticks;
 }

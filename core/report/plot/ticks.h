@@ -7,14 +7,15 @@ enum { MOST_TICKS = 24 };
 
 typedef struct {
     double position; /* As axis_position gives it. */
-    char label[40];
+    char label[MAX_NAME_LENGTH + 4];
 } Tick;
 
 typedef struct {
     size_t count;
     Tick each[MOST_TICKS];
-    /* What follows the axis's name: its scale, and any offset or factor taken out of the labels. */
-    char note[128];
+    /* What follows the axis's name: its unit, its scale, and any offset or factor taken out of the
+     * labels. */
+    char note[128 + MAX_NAME_LENGTH];
 } Ticks;
 
 /* For an axis `length` pixels long. */
