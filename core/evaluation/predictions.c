@@ -143,6 +143,9 @@ static bool extend(Predictions *self, Purpose purpose, AtDesign **entries, const
 
 bool predictions_prepare(Predictions *self, Purpose purpose, const double *designs, size_t count,
                          size_t step, size_t particles, GError **error) {
+    if (self->combined) {
+        return self->combined->prepare(self, purpose, designs, count, step, particles, error);
+    }
     g_autofree AtDesign **entries = g_new(AtDesign *, count + 1);
     g_autofree const double **chosen = g_new(const double *, count + 1);
     size_t distinct = 0;
@@ -170,6 +173,9 @@ bool predictions_prepare(Predictions *self, Purpose purpose, const double *desig
 
 const boed_prediction *predictions_get(Predictions *self, Purpose purpose, const double *design,
                                        size_t step, size_t particles, GError **error) {
+    if (self->combined) {
+        return self->combined->get(self, purpose, design, step, particles, error);
+    }
     g_autoptr(GBytes) key = input_key(self->runtime, design, step);
     return predictions_prepare(self, purpose, design, 1, step, particles, error)
                ? find(self, key)->predictions
@@ -177,6 +183,9 @@ const boed_prediction *predictions_get(Predictions *self, Purpose purpose, const
 }
 
 size_t predictions_charged(const Predictions *self, const double *design, size_t step) {
+    if (self->combined) {
+        return self->combined->charged(self, design, step);
+    }
     g_autoptr(GBytes) key = input_key(self->runtime, design, step);
     const AtDesign *entry = g_hash_table_lookup(self->table, key);
     return entry ? entry->charged : 0;

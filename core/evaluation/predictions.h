@@ -5,7 +5,20 @@
 #include "evaluation/budget.h"
 #include "store/cache.h"
 
+typedef struct Predictions Predictions;
+
+/* Stands in for the functions of these names below. */
 typedef struct {
+    bool (*prepare)(Predictions *self, Purpose purpose, const double *designs, size_t count,
+                    size_t step, size_t particles, GError **error);
+    const boed_prediction *(*get)(Predictions *self, Purpose purpose, const double *design,
+                                  size_t step, size_t particles, GError **error);
+    size_t (*charged)(const Predictions *self, const double *design, size_t step);
+} PredictionsTable;
+
+struct Predictions {
+    /* NULL, unless these only combine other ensembles' predictions: see loop/comparison/. */
+    const PredictionsTable *combined;
     Predictor *predictor;
     Runtime *runtime;
     Budget *budget;
@@ -16,7 +29,7 @@ typedef struct {
     size_t bytes;                       /* Of those predictions. */
     size_t reused;                      /* Charged runs that came from the cache. */
     bool changed;
-} Predictions;
+};
 
 /* Borrows its arguments. The budget starts with no limit. */
 Predictions *predictions_new(Predictor *predictor, Budget *budget, const double *latents,

@@ -1,7 +1,7 @@
 /* A study in progress: its data, what they say, and what it has cost. Commands start here. */
 #pragma once
 
-#include "evaluation/predictions.h"
+#include "loop/comparison/model_average.h"
 #include "loop/derived/targets.h"
 #include "loop/posterior/posterior.h"
 
@@ -16,9 +16,11 @@ typedef struct {
     Ensemble *ensemble;
     Predictions *predictions;
     DerivedValues *derived;
-    GPtrArray *modes;   /* Likewise until campaign_summarize: see modes_find. */
-    Targets *targets;   /* Likewise until campaign_find_targets, and if none is derived. */
-    bool targets_vary;  /* Whether they are known to, under the prior. */
+    GPtrArray *modes;  /* Likewise until campaign_summarize: see modes_find. */
+    Targets *targets;  /* Likewise until campaign_find_targets, and if none is derived. */
+    bool targets_vary; /* Whether they are known to, under the prior. */
+    /* NULL, unless this campaign stands for several models, and scores are about which is right. */
+    ModelAverage *average;
     Budget budget;      /* Charged with the runs behind every score so far. */
     Warnings *warnings; /* About those scores, and about earlier ensembles. */
 } Campaign;

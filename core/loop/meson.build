@@ -6,6 +6,7 @@ loop_sources = files(
   'predictive.c',
   'quantities.c',
 )
+subdir('comparison')
 subdir('derived')
 subdir('overview')
 subdir('posterior')

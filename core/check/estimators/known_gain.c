@@ -17,7 +17,7 @@ bool estimation_ask(ProblemFixture *fixture, double x, size_t particles, bool ra
     Campaign *campaign = fixture->campaign;
     ScoreRequest request = {
         .designs = &x, .noise = campaign->posterior->measurements->data.noise, .ranking = ranking};
-    if (!scoring_accept(fixture->runtime, request.noise, &request.min_particles, error) ||
+    if (!scoring_accept(fixture->campaign, request.noise, &request.min_particles, error) ||
         !campaign_learn(campaign, error)) {
         return false;
     }

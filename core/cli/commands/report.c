@@ -31,8 +31,7 @@ static bool write_report(Workspace *workspace, GError **error) {
     if (output_is_results(path) && !wants_text(workspace)) {
         return refuse(error, "--out", "the page and --json cannot share the output; name a file");
     }
-    g_autoptr(Overview) overview = workspace_check_output(workspace, path, "--out", error) &&
-                                           campaign_summarize(campaign, error)
+    g_autoptr(Overview) overview = workspace_check_output(workspace, path, "--out", error)
                                        ? overview_new(campaign, error)
                                        : NULL;
     g_autofree char *page = overview ? make_page(workspace, overview) : NULL;

@@ -1,169 +1,234 @@
 #include "loop/overview/fit.h"
 
-#include "loop/rehearsal/truth.h"
 #include "runtime/progress.h"
-#include "runtime/random.h"
 
 #include <math.h>
 
 enum {
-    /* Runs at measured designs: in all, unless that leaves each fewer than the least. */
+    /* New runs in all, unless that leaves each input fewer than the least. */
     ROW_RUNS = 4096,
+    CURVE_RUNS = 8192,
     FEWEST_PARTICLES = 16,
     MOST_PARTICLES = 128,
     /* Simulated values: in all, and for one output at one input. They cost no runs. */
     ALL_DRAWS = 1 << 20,
     FEWEST_DRAWS = 256,
     MOST_DRAWS = 4096,
-    /* A curve is carried to this many measured designs that the gain map does not reach. */
+    /* A curve has this many points across the range, and up to this many at measured designs. */
+    CURVE_POINTS = 21,
     MOST_EXTENSIONS = 24
 };
 
-static Interval interval_of(double *values, size_t count) {
-    if (count == 0) {
-        return (Interval){NAN, NAN, NAN};
-    }
-    sort_doubles(values, count);
-    return (Interval){sorted_quantile(values, count, 0.05), sorted_quantile(values, count, 0.5),
-                      sorted_quantile(values, count, 0.95)};
-}
+/* Where bands are wanted: at `design`, but with the arrangement's variable at `along`. */
+typedef struct {
+    size_t series;
+    double along;
+    const double *design;
+    size_t step;
+    Purpose purpose;
+    size_t particles; /* For PURPOSE_SCORE, those in hand. With none it leaves a gap. */
+} Input;
 
-static double model_value(const Outputs *outputs, size_t output, const boed_prediction *run) {
-    if (outputs_family(outputs, output) == BOED_BINOMIAL) {
-        return run->center * run->shape;
+static bool add_bands(Fit *self, const Input *input, size_t inputs, GError **error) {
+    Campaign *campaign = self->campaign;
+    const Study *study = campaign->study;
+    g_autofree double *design = g_memdup2(input->design, study->space.count * sizeof(double));
+    if (self->arrangement.along < study->space.count) {
+        design[self->arrangement.along] = input->along;
     }
-    return outputs_is_logarithmic(outputs, output) ? exp(run->center) : run->center;
-}
-
-/* Every input gets the same noise draws, so that bands are smooth. */
-static Bands summarize(const Fit *self, const Campaign *campaign, const GPtrArray *runs,
-                       size_t inputs) {
-    const Outputs *outputs = &campaign->study->outputs;
-    const size_t wanted = CLAMP(ALL_DRAWS / (inputs * outputs->count), FEWEST_DRAWS, MOST_DRAWS);
-    const size_t draws = runs->len ? MAX(wanted / runs->len, 1) * runs->len : 0;
-    const boed_stream stream = random_stream(campaign->study->seed, STREAM_DISPLAY, 0);
-    g_autofree double *observed = g_new(double, outputs->count);
-    g_autofree double *values = g_new(double, self->outputs *draws + 1);
-    for (size_t i = 0; i < draws; i++) {
-        simulate_measurement(campaign, runs->pdata[i % runs->len], stream, i, observed);
-        for (size_t k = 0; k < self->outputs; k++) {
-            values[k * draws + i] = observed[k];
+    const PredictiveRequest request = {
+        .design = design,
+        .step = input->step,
+        .particles = input->particles,
+        .draws = CLAMP(ALL_DRAWS / (inputs * study->outputs.count), FEWEST_DRAWS, MOST_DRAWS),
+        .outputs = self->outputs,
+        .as_counts = true};
+    Bands bands = {.series = input->series, .along = input->along};
+    const boed_prediction *predictions = NULL;
+    /* The campaign holds on to predictions, but only those of measured outputs. */
+    if (input->particles > 0 && input->purpose != PURPOSE_SCORE &&
+        study->outputs.count < study->signature.outputs) {
+        if (!predictive_find(campaign, input->purpose, &request, bands.outputs,
+                             &campaign->budget.charged, error)) {
+            return false;
         }
-    }
-    Bands bands = {0};
-    for (size_t k = 0; k < self->outputs; k++) {
-        double *own = values + k * draws;
-        bands.measurement[k] = interval_of(own, draws);
-        for (size_t i = 0; i < runs->len; i++) {
-            own[i] = model_value(outputs, k, (const boed_prediction *)runs->pdata[i] + k);
-        }
-        bands.model[k] = interval_of(own, runs->len);
-    }
-    return bands;
-}
-
-/* One of `inputs` in all. With no particles it leaves a gap. */
-static bool add_bands(Fit *self, Campaign *campaign, Purpose purpose, const double *design,
-                      size_t step, size_t particles, size_t inputs, GError **error) {
-    const size_t outputs = campaign->study->outputs.count;
-    const boed_prediction *predictions =
-        particles ? predictions_get(campaign->predictions, purpose, design, step, particles, error)
-                  : NULL;
-    if (particles && !predictions) {
+    } else if (input->particles == 0 ||
+               (predictions = predictions_get(campaign->predictions, input->purpose, design,
+                                              input->step, input->particles, error))) {
+        predictive_from(campaign, &request, predictions, bands.outputs);
+    } else {
         return false;
     }
-    g_autoptr(GPtrArray) runs = g_ptr_array_new();
-    for (size_t i = 0; i < particles; i++) {
-        if (!isnan(predictions[i * outputs].center)) {
-            g_ptr_array_add(runs, (void *)(predictions + i * outputs));
-        }
-    }
-    Bands bands = summarize(self, campaign, runs, inputs);
-    bands.along = design[0];
     g_array_append_val(self->bands, bands);
     return true;
 }
 
-static bool add_rows(Fit *self, Campaign *campaign, const GPtrArray *rows, size_t most,
-                     GError **error) {
-    const size_t count = MIN(rows->len, most);
-    const size_t share = CLAMP(ROW_RUNS / MAX(count, 1), FEWEST_PARTICLES, MOST_PARTICLES);
-    g_auto(Stage) stage = progress_begin("Predicting the data");
-    bool done = true;
-    for (size_t i = 0; done && i < count; i++) {
-        const Row *row = rows->pdata[spread_index(i, count, rows->len)];
-        progress_part(stage, campaign->runtime->instances[BOED_KIND_EXECUTOR], i, count);
-        done = add_bands(self, campaign, PURPOSE_POSTERIOR, row->design, row->step,
-                         MIN(share, campaign->ensemble->count), count, error);
+static Input input_of_row(const Fit *self, const Row *row) {
+    return (Input){arrangement_series(&self->arrangement, self->campaign, row),
+                   row_value(self->campaign, row, self->arrangement.along),
+                   row->design,
+                   row->step,
+                   PURPOSE_POSTERIOR,
+                   0};
+}
+
+static int by_place(const void *left, const void *right) {
+    const Input *a = left, *b = right;
+    if (a->series != b->series) {
+        return a->series > b->series ? 1 : -1;
     }
-    return done;
+    return (a->along > b->along) - (a->along < b->along);
 }
 
-static int by_along(const void *left, const void *right) {
-    const double a = ((const Bands *)left)->along;
-    const double b = ((const Bands *)right)->along;
-    return (a > b) - (a < b);
-}
-
-static int by_design(const void *left, const void *right) {
-    const double a = (*(const Row *const *)left)->design[0];
-    const double b = (*(const Row *const *)right)->design[0];
-    return (a > b) - (a < b);
-}
-
-/* Whether a curve through the gain map's designs says what is predicted at `value`. */
-static bool reaches(const GainMap *gain_map, double value) {
-    const bool discrete = gain_map->campaign->study->space.variables->levels > 0;
-    for (size_t i = 0; i < gain_map->scores->len; i++) {
+/* Whether the gain map's designs lie along the only curve. */
+static bool add_mapped(const Fit *self, const GainMap *gain_map, GArray *inputs) {
+    const Campaign *campaign = self->campaign;
+    const Study *study = campaign->study;
+    const GPtrArray *series = self->arrangement.series;
+    const size_t along = self->arrangement.along;
+    bool fits = gain_map && series->len <= 1 &&
+                (series->len == 0 || !campaign->runtime->model->uses_step) &&
+                (study->budget > 0 || study->outputs.count == study->signature.outputs);
+    for (size_t v = 0; fits && v < study->space.count; v++) {
+        const Variable *variable = &study->space.variables[v];
+        fits = v == along ||
+               (variable->low == variable->high &&
+                (series->len == 0 || ((const Row *)series->pdata[0])->design[v] == variable->low));
+    }
+    for (size_t i = 0; fits && i < gain_map->scores->len; i++) {
         const Score *score = gain_map_score(gain_map, i);
-        if (score->design[0] >= value) {
-            return score->particles > 0 &&
-                   (score->design[0] == value || (i > 0 && !discrete && score[-1].particles > 0));
+        const Input input = {0,
+                             score->design[along],
+                             score->design,
+                             dataset_next_step(campaign->data),
+                             PURPOSE_SCORE,
+                             score->particles};
+        g_array_append_val(inputs, input);
+    }
+    return fits;
+}
+
+/* Evenly spread over the variable's range, where the study allows. */
+static void add_spread(const Fit *self, Input input, GArray *inputs) {
+    Space *space = &self->campaign->study->space;
+    const Variable *variable = &space->variables[self->arrangement.along];
+    const size_t levels = variable->levels;
+    const size_t count = levels ? MIN(levels, CURVE_POINTS) : CURVE_POINTS;
+    g_autofree double *design = g_memdup2(input.design, space->count * sizeof(double));
+    input.purpose = PURPOSE_PREDICT;
+    for (size_t i = 0; variable->low < variable->high && i < count; i++) {
+        input.along = design[self->arrangement.along] = variable_value(
+            variable, levels ? ((double)spread_index(i, count, levels) + 0.5) / (double)levels
+                             : (double)i / (double)(count - 1));
+        if (space_allows(space, design)) {
+            g_array_append_val(inputs, input);
+        }
+    }
+}
+
+/* Whether a curve through the gain map's designs, which are sorted, already passes this input. */
+static bool is_mapped(const Fit *self, const GArray *inputs, const Input *wanted) {
+    const bool discrete =
+        self->campaign->study->space.variables[self->arrangement.along].levels > 0;
+    for (guint i = 0; i < inputs->len; i++) {
+        const Input *input = &g_array_index(inputs, Input, i);
+        if (input->series == wanted->series && input->along >= wanted->along) {
+            return input->purpose == PURPOSE_SCORE
+                       ? input->particles > 0 && (input->along == wanted->along ||
+                                                  (i > 0 && !discrete && input[-1].particles > 0))
+                       : input->along == wanted->along;
         }
     }
     return false;
 }
 
-static bool add_curve(Fit *self, const GainMap *gain_map, GError **error) {
-    Campaign *campaign = gain_map->campaign;
-    const Measurements *measurements = campaign->posterior->measurements;
-    g_autoptr(GPtrArray) beyond = g_ptr_array_new();
+/* Carries one curve to its measured designs. */
+static void add_measured(const Fit *self, size_t series, GArray *inputs) {
+    const Measurements *measurements = self->campaign->posterior->measurements;
+    g_autoptr(GArray) beyond = g_array_new(FALSE, FALSE, sizeof(Input));
+    g_array_sort(inputs, by_place);
     for (size_t i = 0; i < measurements->rows->len; i++) {
-        const Row *row = measurements_row(measurements, i);
-        if (g_array_index(measurements->same_as, size_t, i) == i &&
-            !reaches(gain_map, row->design[0])) {
-            g_ptr_array_add(beyond, (void *)row);
+        const Input input = input_of_row(self, measurements_row(measurements, i));
+        if (input.series == series && g_array_index(measurements->same_as, size_t, i) == i &&
+            !is_mapped(self, inputs, &input)) {
+            g_array_append_val(beyond, input);
         }
     }
-    g_ptr_array_sort(beyond, by_design);
-    for (size_t i = 0; i < gain_map->scores->len; i++) {
-        const Score *score = gain_map_score(gain_map, i);
-        if (!add_bands(self, campaign, PURPOSE_SCORE, score->design,
-                       dataset_next_step(campaign->data), score->particles, gain_map->scores->len,
-                       error)) {
+    g_array_sort(beyond, by_place);
+    const size_t count = MIN(beyond->len, MOST_EXTENSIONS);
+    for (size_t i = 0; i < count; i++) {
+        g_array_append_val(inputs,
+                           g_array_index(beyond, Input, spread_index(i, count, beyond->len)));
+    }
+}
+
+/* Under a budget, a curve gets runs only at measured designs. `usual` stands in if there are none.
+ */
+static void add_curves(const Fit *self, const GainMap *gain_map, const double *usual,
+                       GArray *inputs) {
+    const GPtrArray *series = self->arrangement.series;
+    const bool spread = !add_mapped(self, gain_map, inputs) && self->campaign->study->budget == 0;
+    if (spread && series->len == 0) {
+        add_spread(self, (Input){.design = usual, .step = dataset_next_step(self->campaign->data)},
+                   inputs);
+    }
+    for (size_t s = 0; s < series->len; s++) {
+        if (spread) {
+            add_spread(self, input_of_row(self, series->pdata[s]), inputs);
+        }
+        add_measured(self, s, inputs);
+    }
+    g_array_sort(inputs, by_place);
+}
+
+static bool add_all(Fit *self, GArray *inputs, GError **error) {
+    size_t fresh = 0, runs = ROW_RUNS;
+    for (guint i = 0; i < inputs->len; i++) {
+        fresh += g_array_index(inputs, Input, i).purpose != PURPOSE_SCORE;
+        runs = g_array_index(inputs, Input, i).purpose == PURPOSE_PREDICT ? CURVE_RUNS : runs;
+    }
+    const size_t share = CLAMP(runs / MAX(fresh, 1), FEWEST_PARTICLES, MOST_PARTICLES);
+    g_auto(Stage) stage = progress_begin("Predicting the data");
+    for (guint i = 0; i < inputs->len; i++) {
+        Input *input = &g_array_index(inputs, Input, i);
+        if (input->purpose != PURPOSE_SCORE) {
+            input->particles = MIN(share, self->campaign->ensemble->count);
+        }
+        progress_part(stage, self->campaign->runtime->instances[BOED_KIND_EXECUTOR], i,
+                      inputs->len);
+        if (!add_bands(self, input, inputs->len, error)) {
             return false;
         }
     }
-    const bool done = add_rows(self, campaign, beyond, MOST_EXTENSIONS, error);
-    g_array_sort(self->bands, by_along);
-    return done;
+    return true;
 }
 
-Fit *fit_new(const GainMap *gain_map, GError **error) {
-    Campaign *campaign = gain_map->campaign;
+Fit *fit_new(Campaign *campaign, const GainMap *gain_map, GError **error) {
+    const Space *space = &campaign->study->space;
     const GPtrArray *rows = campaign->posterior->measurements->rows;
     g_autoptr(Fit) self = g_new(Fit, 1);
-    *self = (Fit){.outputs = MIN(campaign->study->outputs.count, MOST_OUTPUTS_SHOWN),
-                  .is_curve = campaign->study->space.count == 1 &&
-                              (!campaign->runtime->model->uses_step || rows->len == 0),
+    *self = (Fit){.campaign = campaign,
+                  .outputs = MIN(campaign->study->signature.outputs, MOST_OUTPUTS_SHOWN),
+                  .arrangement = arrangement_new(campaign),
                   .bands = g_array_new(FALSE, FALSE, sizeof(Bands))};
-    const bool done = self->is_curve ? add_curve(self, gain_map, error)
-                                     : add_rows(self, campaign, rows, SIZE_MAX, error);
-    return done ? g_steal_pointer(&self) : NULL;
+    g_autoptr(GArray) inputs = g_array_new(FALSE, FALSE, sizeof(Input));
+    g_autofree double *usual = g_new(double, space->count);
+    for (size_t v = 0; v < space->count; v++) {
+        usual[v] = space->variables[v].low;
+    }
+    if (self->arrangement.is_curve) {
+        add_curves(self, gain_map, usual, inputs);
+    }
+    for (guint i = 0; !self->arrangement.is_curve && i < rows->len; i++) {
+        const Input input = input_of_row(self, rows->pdata[i]);
+        g_array_append_val(inputs, input);
+    }
+    return add_all(self, inputs, error) ? g_steal_pointer(&self) : NULL;
 }
 
 void fit_free(Fit *self) {
     if (self) {
+        arrangement_clear(&self->arrangement);
         g_array_unref(self->bands);
         g_free(self);
     }

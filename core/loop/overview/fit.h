@@ -1,31 +1,30 @@
 /* What the posterior predicts, to set beside the data. */
 #pragma once
 
+#include "loop/overview/arrangement.h"
 #include "loop/overview/gain_map.h"
+#include "loop/predictive.h"
 
 enum { MOST_OUTPUTS_SHOWN = 12 };
 
-/* The 5%, 50% and 95% points, in the user's units. NaN where the model fails. */
+/* At one input. */
 typedef struct {
-    double low, middle, high;
-} Interval;
-
-/* At one input, for each output shown. */
-typedef struct {
-    double along;                             /* The first design variable. */
-    Interval model[MOST_OUTPUTS_SHOWN];       /* The model's own value. */
-    Interval measurement[MOST_OUTPUTS_SHOWN]; /* With the noise added. */
+    size_t series;
+    double along;
+    Predicted outputs[MOST_OUTPUTS_SHOWN]; /* The model's first. */
 } Bands;
 
 typedef struct {
+    Campaign *campaign;
     size_t outputs; /* How many are shown. */
-    /* If so the bands rise along the only design variable. If not there is one for each row. */
-    bool is_curve;
+    Arrangement arrangement;
+    /* Along each curve in turn; or, if there are no curves, one for each row. */
     GArray *bands;
 } Fit;
 
-/* A curve reuses the gain map's runs. Runs at measured designs count as the posterior's. */
-Fit *fit_new(const GainMap *gain_map, GError **error);
+/* A lone curve reuses the runs of the campaign's gain map, unless that is NULL. Runs at measured
+ * designs count as the posterior's. */
+Fit *fit_new(Campaign *campaign, const GainMap *gain_map, GError **error);
 void fit_free(Fit *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Fit, fit_free)
 

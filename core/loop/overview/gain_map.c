@@ -18,7 +18,7 @@ enum {
 /* A power of two keeps prior particles balanced. */
 static size_t particles_for(const Campaign *campaign, size_t runs, size_t designs) {
     const size_t share = MAX(runs / designs, FEWEST_PARTICLES);
-    return MIN((size_t)1 << (g_bit_storage(share) - 1), campaign->ensemble->count);
+    return MIN((size_t)1 << (g_bit_storage(share) - 1), targets_particles(campaign->study));
 }
 
 /* The estimator gets no runs of its own, and its doubts are not passed on: a picture shows them. */

@@ -1,4 +1,5 @@
 loop_sources += files(
+  'arrangement.c',
   'fit.c',
   'gain_map.c',
   'overview.c',

@@ -7,7 +7,7 @@ Overview *overview_new(Campaign *campaign, GError **error) {
     g_autoptr(Overview) self = g_new0(Overview, 1);
     self->campaign = campaign;
     self->batch = choice_suggest(campaign, (SearchLog){.survey = survey}, error);
-    if (!self->batch) {
+    if (!self->batch || (!campaign->average && !campaign_summarize(campaign, error))) {
         return NULL;
     }
     /* Taken now, since an estimator may complain of the pictures' few particles. */
@@ -15,7 +15,7 @@ Overview *overview_new(Campaign *campaign, GError **error) {
     self->choice_runs = campaign->budget.charged.runs;
     self->gain_map =
         gain_map_new(campaign, g_array_index(self->batch, Score, 0).design, survey, error);
-    self->fit = self->gain_map ? fit_new(self->gain_map, error) : NULL;
+    self->fit = self->gain_map ? fit_new(campaign, self->gain_map, error) : NULL;
     self->picture_runs = campaign->budget.charged.runs - self->choice_runs;
     tally_warn(&campaign->budget.charged, self->warnings);
     return self->fit ? g_steal_pointer(&self) : NULL;

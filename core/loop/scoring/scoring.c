@@ -7,11 +7,35 @@
 
 #include <math.h>
 
-bool scoring_accept(const Runtime *runtime, const boed_noise *noise, size_t *min_particles,
+/* A model with fewer particles than this is as good as unseen. */
+enum { FEWEST_OF_A_MODEL = 8 };
+
+static GainAbout gain_about(const Campaign *campaign) {
+    if (campaign->average) {
+        return ABOUT_MODELS;
+    }
+    if (study_has_derived_target(campaign->study)) {
+        return ABOUT_DERIVED;
+    }
+    return campaign->study->target_count ? ABOUT_PARAMETERS : ABOUT_ALL;
+}
+
+/* Of `size` experiments. Free it with noise_free. */
+static boed_noise *noise_of(const Campaign *campaign, size_t size) {
+    boed_noise *noise = noise_new(&campaign->study->outputs, size);
+    noise->constant &= !campaign->average || campaign->average->same_noise;
+    return noise;
+}
+
+bool scoring_accept(const Campaign *campaign, const boed_noise *noise, size_t *min_particles,
                     GError **error) {
-    const Study *study = runtime->study;
-    Instance *estimator = runtime->instances[BOED_KIND_ESTIMATOR];
+    const Study *study = campaign->study;
+    Instance *estimator = campaign->runtime->instances[BOED_KIND_ESTIMATOR];
     *min_particles = estimator_min_particles(estimator, noise);
+    if (campaign->average) {
+        /* survivors_balance may take a third of them. */
+        *min_particles = MAX(2 * *min_particles, (size_t)4 * FEWEST_OF_A_MODEL);
+    }
     if (study->particles < *min_particles) {
         return refuse(error, study_place(study, "particles"),
                       "%zu particles are too few: the estimator '%s' needs at least %zu for %zu "
@@ -19,8 +43,13 @@ bool scoring_accept(const Runtime *runtime, const boed_noise *noise, size_t *min
                       study->particles, estimator->plugin->common.name, *min_particles,
                       study->prior.count, noise->outputs);
     }
-    return estimator_accept(estimator, noise, study->target_count ? ABOUT_PARAMETERS : ABOUT_ALL,
-                            error);
+    if (targets_particles(study) < *min_particles) {
+        return refuse(error, study_place(study, "budget"),
+                      "the budget pays for the targets' predictions on only %zu particles, but the "
+                      "estimator '%s' needs %zu; raise it",
+                      targets_particles(study), estimator->plugin->common.name, *min_particles);
+    }
+    return estimator_accept(estimator, noise, gain_about(campaign), error);
 }
 
 bool scoring_accept_batch(const Campaign *campaign, size_t size, size_t *min_particles,
@@ -29,8 +58,8 @@ bool scoring_accept_batch(const Campaign *campaign, size_t size, size_t *min_par
     if (!memory_check_batch(campaign->study, size, pending, error)) {
         return false;
     }
-    boed_noise *noise = noise_new(&campaign->study->outputs, pending + size);
-    const bool accepted = scoring_accept(campaign->runtime, noise, min_particles, error);
+    boed_noise *noise = noise_of(campaign, pending + size);
+    const bool accepted = scoring_accept(campaign, noise, min_particles, error);
     noise_free(noise);
     return accepted;
 }
@@ -47,6 +76,34 @@ bool scoring_prepare_pending(Campaign *campaign, size_t particles, GError **erro
     return true;
 }
 
+/* Whether every particle has the same values of the targets. */
+static bool is_settled(const Survivors *survivors) {
+    const size_t targets = survivors->targets;
+    for (size_t i = targets; i < survivors->count * targets; i++) {
+        if (survivors->target_values[i] != survivors->target_values[i % targets]) {
+            return false;
+        }
+    }
+    return targets > 0;
+}
+
+/* An unlikely model has too few particles for an estimator to bound what may be learnt of it. And
+ * no experiment teaches more than which model is right. */
+static void allow_for_unseen(const ModelAverage *average, const Survivors *survivors,
+                             Score *score) {
+    const double all = model_average_entropy(average);
+    for (size_t m = 0; m < average->count; m++) {
+        const double p = average->models[m].probability;
+        if (p > 0 && p * (double)survivors->count < FEWEST_OF_A_MODEL) {
+            score->upper -= p * log(p) + (1 - p) * log1p(-p);
+        }
+    }
+    double *const values[] = {&score->eig, &score->lower, &score->upper};
+    for (size_t i = 0; i < G_N_ELEMENTS(values); i++) {
+        *values[i] = *values[i] > all ? all : *values[i];
+    }
+}
+
 /* The gain of all the batch's members, whose noise this is. */
 static bool score_members(DesignBatch batch, const boed_noise *noise, const ScoreRequest *request,
                           Score *score, GError **error) {
@@ -61,8 +118,15 @@ static bool score_members(DesignBatch batch, const boed_noise *noise, const Scor
     if (!survivors_suffice(&survivors, request->min_particles)) {
         return true;
     }
-    boed_score found;
-    if (!question_answer(&batch, noise, &survivors, request->ranking, &found, error)) {
+    const bool weighs_models = campaign->average && !request->ranking;
+    if (weighs_models) {
+        survivors_balance(&survivors, campaign->average, noise->outputs);
+    }
+    const char *name =
+        g_intern_string(campaign->runtime->instances[BOED_KIND_ESTIMATOR]->plugin->common.name);
+    boed_score found = {.lower_by = name, .upper_by = name};
+    if (!is_settled(&survivors) &&
+        !question_answer(&batch, noise, &survivors, request->ranking, &found, error)) {
         return false;
     }
     if (!isfinite(found.eig)) {
@@ -70,16 +134,18 @@ static bool score_members(DesignBatch batch, const boed_noise *noise, const Scor
         g_autofree char *design = values_text(space->names, score->design, space->count);
         return fault(error, BOED_FAILED,
                      "the estimator '%s' gave no estimate at %s; try another with --estimator",
-                     campaign->runtime->instances[BOED_KIND_ESTIMATOR]->plugin->common.name,
-                     design);
+                     name, design);
     }
     survivors_correct(&survivors, &found, request->ranking, score);
+    if (weighs_models) {
+        allow_for_unseen(campaign->average, &survivors, score);
+    }
     return true;
 }
 
-static bool score_with_pending(DesignBatch batch, const ScoreRequest *request, Score *score,
-                               GError **error) {
-    boed_noise *noise = noise_new(&batch.campaign->study->outputs, batch.size);
+static bool score_batch(DesignBatch batch, const ScoreRequest *request, Score *score,
+                        GError **error) {
+    boed_noise *noise = noise_of(batch.campaign, batch.size);
     const bool done = score_members(batch, noise, request, score, error);
     noise_free(noise);
     return done;
@@ -99,7 +165,7 @@ static bool score_pending(Campaign *campaign, const ScoreRequest *request, Score
     }
     const size_t pending = campaign->data->pending->len;
     const DesignBatch batch = {campaign, NULL, pending, pending};
-    const bool done = score_with_pending(batch, request, score, error);
+    const bool done = score_batch(batch, request, score, error);
     if (done && request->memo) {
         g_hash_table_insert(request->memo, key, g_memdup2(score, sizeof *score));
     }
@@ -126,10 +192,11 @@ bool scoring_score(Campaign *campaign, const ScoreRequest *request, Score *score
     const size_t size = request->noise->outputs / campaign->study->outputs.count;
     const DesignBatch batch = {campaign, request->designs, pending + size, pending};
     if (batch.pending == 0) {
-        return score_members(batch, request->noise, request, score, error);
+        return campaign->average ? score_batch(batch, request, score, error)
+                                 : score_members(batch, request->noise, request, score, error);
     }
     Score before;
-    if (!score_with_pending(batch, request, score, error) ||
+    if (!score_batch(batch, request, score, error) ||
         !score_pending(campaign, request, &before, error)) {
         return false;
     }

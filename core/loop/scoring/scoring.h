@@ -6,7 +6,7 @@
 
 /* Refuses a study or noise that the estimator cannot handle. Otherwise gives the fewest particles
  * that it needs. It runs no model. */
-bool scoring_accept(const Runtime *runtime, const boed_noise *noise, size_t *min_particles,
+bool scoring_accept(const Campaign *campaign, const boed_noise *noise, size_t *min_particles,
                     GError **error);
 /* The same for `size` new experiments, together with those that are pending. It also refuses what
  * would not fit in memory. */

@@ -12,6 +12,49 @@ void survivors_clear(Survivors *self) {
     g_free(self->target_values);
 }
 
+/* Each particle's one target is the number of its model. */
+static bool try_models(Survivors *self, const DesignBatch *batch, size_t particles,
+                       GError **error) {
+    const size_t width = batch->size * batch->campaign->ensemble->outputs;
+    self->predictions = g_renew(boed_prediction, self->predictions, particles * width);
+    self->target_values = g_renew(double, self->target_values, particles);
+    self->targets = 1;
+    self->tried = particles;
+    self->count = 0;
+    if (!batch_predict_ensemble(batch, particles, self->predictions, error)) {
+        return false;
+    }
+    for (size_t i = 0; i < particles; i++) {
+        if (!isnan(self->predictions[i * width].center)) {
+            memmove(self->predictions + self->count * width, self->predictions + i * width,
+                    width * sizeof(boed_prediction));
+            self->target_values[self->count++] = (double)batch->campaign->average->owners[i];
+        }
+    }
+    return true;
+}
+
+void survivors_balance(Survivors *self, const ModelAverage *average, size_t width) {
+    const double runner_up = (double)average->runner_up;
+    double survived = 0;
+    for (size_t i = 0; i < self->count; i++) {
+        survived += self->target_values[i] == runner_up;
+    }
+    const size_t tried = model_average_count(average, average->runner_up, self->tried);
+    double room = round(survived * (double)model_average_fair_count(average, self->tried) /
+                        (double)MAX(tried, 1));
+    size_t kept = 0;
+    for (size_t i = 0; i < self->count; i++) {
+        if (self->target_values[i] != runner_up || room-- > 0) {
+            memmove(self->predictions + kept * width, self->predictions + i * width,
+                    width * sizeof(boed_prediction));
+            self->target_values[kept++] = self->target_values[i];
+        }
+    }
+    self->spared = self->count - kept;
+    self->count = kept;
+}
+
 static bool try_particles(Survivors *self, const DesignBatch *batch, size_t particles,
                           GError **error) {
     const Ensemble *ensemble = batch->campaign->ensemble;
@@ -49,7 +92,7 @@ bool survivors_find(Survivors *self, const DesignBatch *batch, size_t particles,
     const size_t all = targets_particles(batch->campaign->study);
     particles = MIN(particles, all);
     while (campaign_find_targets(batch->campaign, error) &&
-           try_particles(self, batch, particles, error)) {
+           (batch->campaign->average ? try_models : try_particles)(self, batch, particles, error)) {
         const size_t more = MIN(particles, all - particles);
         if (self->count >= wanted || survivors_share(self) < LEAST_SURVIVAL || more == 0 ||
             more > batch_predictions_left(batch)) {
@@ -61,7 +104,7 @@ bool survivors_find(Survivors *self, const DesignBatch *batch, size_t particles,
 }
 
 double survivors_share(const Survivors *self) {
-    return (double)self->count / (double)self->tried;
+    return (double)(self->count + self->spared) / (double)self->tried;
 }
 
 bool survivors_suffice(const Survivors *self, size_t wanted) {

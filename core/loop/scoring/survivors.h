@@ -6,6 +6,7 @@
 
 typedef struct {
     size_t tried, count;
+    size_t spared; /* Survivors that are left out so that each model has its true share. */
     /* count x parameters. NULL, as is the next, if the particles come from several models. */
     double *latents;
     double *log_likelihoods;      /* Of the data so far. */
@@ -18,6 +19,9 @@ typedef struct {
 void survivors_clear(Survivors *self);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Survivors, survivors_clear)
 
+/* Leaves each of several models its true share. A search does without, so as to see the runner-up.
+ */
+void survivors_balance(Survivors *self, const ModelAverage *average, size_t width);
 /* Tries the ensemble's first `particles`, and doubles them while fewer than `wanted` survive,
  * unless the designs are hopeless or the budget is spent. */
 bool survivors_find(Survivors *self, const DesignBatch *batch, size_t particles, size_t wanted,

@@ -23,7 +23,13 @@ static size_t affordable_particles(size_t runs, size_t least, size_t all) {
     return runs >= all ? all : MAX(power, least);
 }
 
+/* What the predictions for derived targets leave of a budget, which check_budget has passed. */
+static size_t left_for_scores(const Study *study, size_t budget) {
+    return budget ? budget - targets_runs(study) : 0;
+}
+
 static bool check_budget(const Study *study, size_t budget, size_t least, GError **error) {
+    least += targets_runs(study);
     return budget == 0 || budget >= least ||
            refuse(error, study_place(study, "budget"),
                   "a budget of %zu model runs is too small to say anything; the least that would "
@@ -85,7 +91,7 @@ static bool score_winner(Campaign *campaign, Search *search, Score *score, GErro
 }
 
 static bool optimize(Campaign *campaign, Search *search, bool *found, GError **error) {
-    const size_t budget = campaign->study->budget;
+    const size_t budget = left_for_scores(campaign->study, campaign->study->budget);
     const boed_search *limits = &search->search;
     const size_t reserve =
         affordable_particles(budget / FINAL_SHARE, limits->min_particles, limits->max_particles);
@@ -101,7 +107,8 @@ bool choice_extend(Campaign *campaign, const Domain *domain, GArray *batch, Sear
                    GError **error) {
     g_autoptr(Search) search = search_new(campaign, domain, batch, log, error);
     bool found = false;
-    if (!search || !campaign_learn(campaign, error) || !optimize(campaign, search, &found, error)) {
+    if (!search || !campaign_find_targets(campaign, error) ||
+        !optimize(campaign, search, &found, error)) {
         return false;
     }
     g_auto(Stage) stage = progress_begin("Scoring the best design");
@@ -176,10 +183,11 @@ GArray *choice_score(Campaign *campaign, const double *designs, size_t count, si
                             .noise = campaign->posterior->measurements->data.noise};
     if (!scoring_accept_batch(campaign, 1, &request.min_particles, error) ||
         !check_budget(campaign->study, budget, count * request.min_particles, error) ||
-        !campaign_learn(campaign, error)) {
+        !campaign_find_targets(campaign, error)) {
         return NULL;
     }
-    const size_t most = CLAMP(particles, request.min_particles, campaign->ensemble->count);
+    budget = left_for_scores(campaign->study, budget);
+    const size_t most = CLAMP(particles, request.min_particles, targets_particles(campaign->study));
     request.particles =
         affordable_particles(budget ? budget / count : most, request.min_particles, most);
     g_autoptr(GArray) scores = scores_new();

@@ -181,7 +181,7 @@ Search *search_new(Campaign *campaign, const Domain *domain, const GArray *earli
                                 .candidate_count = domain->candidate_count,
                                 .candidates = domain->points,
                                 .start = domain->start,
-                                .max_particles = study->particles,
+                                .max_particles = targets_particles(study),
                                 .merit = merit,
                                 .runs_left = runs_left,
                                 .allowed = allowed,

@@ -4,6 +4,8 @@ report_sources += files(
   'information.c',
   'opening.c',
   'origin.c',
+  'panel.c',
   'parameters.c',
+  'quantities.c',
   'style.c',
 )

@@ -1,14 +1,11 @@
 #include "report/sections/sections.h"
 
-#include "base/special.h"
 #include "report/density.h"
-#include "report/rounding.h"
+#include "report/sections/quantities.h"
 
 #include <math.h>
 
 enum { MOST_DENSITIES = 24, MOST_PAIRED = 8, PAIR_GAP = 8, WIDEST_PAIR = 180, ALL_SPECKS = 12000 };
-
-static const Axis DENSITY_AXIS = {.name = "density", .high = 1.08, .bare = true};
 
 /* The parameters in one figure, in the study's order. */
 typedef struct {
@@ -61,66 +58,17 @@ static void write_selection(GString *page, const Campaign *campaign, size_t show
     }
 }
 
-static void write_row(GString *page, const Campaign *campaign, size_t p, const double *truth) {
-    const Prior *prior = &campaign->study->prior;
-    const Summary now = ensemble_summary(campaign->ensemble, p);
-    const double score = normal_quantile(0.95);
-    const Summary before = {.sd = INFINITY,
-                            .q05 = prior_value(prior, p, -score),
-                            .q50 = prior_value(prior, p, 0),
-                            .q95 = prior_value(prior, p, score)};
-    markup(page, "<tr><td>%s</td><td>%s</td><td>%s</td><td>%s</td><td>%s to %s</td>",
-           prior->names[p], figure_rounded(now.mean, now.sd).text,
-           figure_rounded(now.sd, now.sd).text, figure_quantile(&now, now.q50).text,
-           figure_quantile(&now, now.q05).text, figure_quantile(&now, now.q95).text);
-    if (campaign->ensemble->rows > 0) {
-        markup(page, "<td>%s to %s</td>", figure_quantile(&before, before.q05).text,
-               figure_quantile(&before, before.q95).text);
-    }
-    if (truth) {
-        markup(page, "<td>%s</td>", figure_quantile(&now, truth[p]).text);
-    }
-    markup(page, "</tr>\n");
-}
-
-static void write_table(GString *page, const Campaign *campaign, const double *truth) {
-    const Ensemble *ensemble = campaign->ensemble;
-    markup(page, "<table class=\"figures\"><thead><tr><th>parameter</th><th>mean</th><th>sd</th>"
-                 "<th>median</th><th>90%% interval</th>");
-    if (ensemble->rows > 0) {
-        markup(page, "<th>prior's 90%%</th>");
-    }
-    if (truth) {
-        markup(page, "<th>truth</th>");
-    }
-    markup(page, "</tr></thead>\n");
-    for (size_t p = 0; p < ensemble->parameters; p++) {
-        write_row(page, campaign, p, truth);
-    }
-    markup(page, "</table>\n");
-    if (ensemble->rows > 0 && isfinite(ensemble->log_evidence)) {
-        const double error = ensemble->log_evidence_se;
-        markup(page, "<p class=\"quiet\">Log evidence: %s ± %s.</p>\n",
-               figure_rounded(campaign_log_evidence(campaign), error).text,
-               figure_rounded(error, error).text);
-    }
-}
-
 static Axis axis_with_truth(const Campaign *campaign, size_t p, bool with_prior,
                             const double *truth) {
-    Axis axis = parameter_axis(&campaign->study->prior, campaign->ensemble, p, with_prior);
-    if (truth && !axis_holds(&axis, truth[p])) {
-        axis_cover(&axis, truth[p]);
-        axis_pad(&axis, 0.04);
-    }
+    Axis axis = parameter_axis(campaign, p, with_prior);
+    axis_reach(&axis, truth ? truth[p] : NAN);
     return axis;
 }
 
 static void draw_posterior(const Chart *chart, const Campaign *campaign, size_t p,
                            const double *truth) {
     if (campaign->ensemble->rows > 0) {
-        g_autoptr(GArray) marks =
-            posterior_density(&campaign->study->prior, campaign->ensemble, p, &chart->x);
+        g_autoptr(GArray) marks = posterior_density(campaign, p, &chart->x);
         draw_band(chart, "posterior", marks);
         draw_line(chart, "outline", marks);
     }
@@ -244,9 +192,12 @@ static void write_pairs(GString *page, const Campaign *campaign, const double *t
 void write_parameters(GString *page, const Overview *overview, const Context *context) {
     const Campaign *campaign = overview->campaign;
     markup(page, "<h2>%s</h2>\n", campaign->ensemble->rows ? "Prior and posterior" : "The prior");
-    write_table(page, campaign, context->truth);
+    write_parameter_tables(page, campaign, context->truth);
     write_densities(page, campaign, context->truth);
     if (campaign->ensemble->parameters > 1 || campaign->ensemble->rows > 0) {
         write_pairs(page, campaign, context->truth);
+    }
+    if (campaign->study->derived.count > 0) {
+        write_derived(page, campaign, context->truth);
     }
 }

@@ -18,6 +18,9 @@ typedef struct {
 typedef void Section(GString *page, const Overview *overview, const Context *context);
 Section write_opening, write_gain, write_parameters, write_data, write_information, write_origin;
 
+/* One model's predictions beside the data. */
+void write_fit(GString *page, const Fit *fit);
+
 /* The style sheet, whose classes give every mark its look. */
 void write_style(GString *page);
 

@@ -43,16 +43,18 @@ static const char MARKS[] =
     "svg text.name,svg .y text.name{text-anchor:middle;fill:#000}\n"
     "svg path{stroke-linejoin:round}\n"
     ".frame,.tick{fill:none;stroke:#555;stroke-width:.8}\n"
-    ".line{fill:none;stroke:#0072b2;stroke-width:1.8}\n"
+    ".line{fill:none;stroke:var(--series,#0072b2);stroke-width:1.8}\n"
     ".bound{fill:none;stroke:#7fb5d6;stroke-width:.8}\n"
     ".band{fill:#cfe4f2}.inner{fill:#8fc0df}\n"
+    ".haze{fill:var(--series);fill-opacity:.2}.column{stroke:#8fc0df;stroke-width:10}\n"
     ".bar{stroke:#8fc0df;stroke-width:3}\n"
     ".prior{fill:#dcdcdc}.posterior{fill:#0072b2;fill-opacity:.35}\n"
     ".outline{fill:none;stroke:#0072b2;stroke-width:1.2}\n"
     ".expected{fill:none;stroke:#666;stroke-width:1.4;stroke-dasharray:5 3}\n"
     ".guide{stroke:#999;stroke-width:.8}.usual{fill:#f0f0f0}\n"
     ".dot,.point,.speck,.crowd,.rim,.choice{fill:none;stroke-linecap:round}\n"
-    ".dot{stroke:#111;stroke-width:5}.crowd{stroke:#111;stroke-width:2.2;stroke-opacity:.7}\n"
+    ".dot{stroke:var(--series,#111);stroke-width:5}\n"
+    ".crowd{stroke:var(--series,#111);stroke-width:2.2;stroke-opacity:.7}\n"
     ".rim{stroke:#fff;stroke-width:7}\n"
     ".point{stroke:#0072b2;stroke-width:6}\n"
     ".speck{stroke:#0072b2;stroke-width:2;stroke-opacity:.55}\n"
@@ -62,6 +64,18 @@ static const char MARKS[] =
     ".rug{stroke:#111;stroke-width:1.2}\n"
     ".forbidden{fill:#e2e2e2}.fails{fill:#999}\n";
 
+/* Okabe and Ito's darker colours, and then the same again with dashed lines. */
+static const char *const SERIES[MOST_CURVES / 2] = {"#0072b2", "#d55e00", "#009e73",
+                                                    "#cc79a7", "#e69f00", "#333"};
+
 void write_style(GString *page) {
-    g_string_append_printf(page, "<style>\n%s%s</style>\n", LAYOUT, MARKS);
+    g_string_append_printf(page, "<style>\n%s%s", LAYOUT, MARKS);
+    for (size_t i = 0; i < G_N_ELEMENTS(SERIES); i++) {
+        const size_t again = i + G_N_ELEMENTS(SERIES);
+        g_string_append_printf(page,
+                               ".s%zu,.s%zu{--series:%s}.line.s%zu{stroke-dasharray:5 "
+                               "3}.dot.s%zu{stroke-linecap:square}\n",
+                               i, again, SERIES[i], again, again);
+    }
+    g_string_append(page, "</style>\n");
 }

@@ -1,0 +1,3 @@
+loop_sources += files(
+  'model_average.c',
+)
