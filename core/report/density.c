@@ -49,6 +49,7 @@ Axis parameter_axis(const Campaign *campaign, size_t parameter, bool with_prior)
     g_autoptr(GArray) sample =
         sample_new(quantity_column(campaign, parameter), campaign->ensemble->count);
     Axis axis = axis_new(prior->names[parameter], prior_is_logarithmic(prior, parameter));
+    axis.unit = study_unit(campaign->study, axis.name);
     for (int side = -1; side <= 1; side += 2) {
         axis_cover(&axis, sample->len ? quantile(sample, normal_cdf(side * SHOWN)) : NAN);
         if (with_prior) {

@@ -1,15 +1,23 @@
 #include "report/report.h"
 
+typedef struct {
+    const char *id; /* NULL ends a list. */
+    Section *write;
+} Part;
+
+static const Part STUDY_PARTS[] = {{"next", write_opening},
+                                   {"gain", write_gain},
+                                   {"parameters", write_parameters},
+                                   {"data", write_data},
+                                   {"information", write_information},
+                                   {"origin", write_origin},
+                                   {0}};
+static const Part COMPARISON_PARTS[] = {{"next", write_opening},  {"models", write_models},
+                                        {"gain", write_gain},     {"data", write_each_fit},
+                                        {"origin", write_origin}, {0}};
+
 char *report_page(const Overview *self, const Context *context) {
-    static const struct {
-        const char *id;
-        Section *write;
-    } SECTIONS[] = {{"next", write_opening},
-                    {"gain", write_gain},
-                    {"parameters", write_parameters},
-                    {"data", write_data},
-                    {"information", write_information},
-                    {"origin", write_origin}};
+    const Part *part = context->comparison ? COMPARISON_PARTS : STUDY_PARTS;
     GString *page = g_string_new(NULL);
     markup(page,
            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
@@ -20,9 +28,9 @@ char *report_page(const Overview *self, const Context *context) {
            context->title);
     write_style(page);
     markup(page, "</head>\n<body>\n");
-    for (size_t i = 0; i < G_N_ELEMENTS(SECTIONS); i++) {
-        markup(page, "<section id=\"%s\">\n", SECTIONS[i].id);
-        SECTIONS[i].write(page, self, context);
+    for (; part->id; part++) {
+        markup(page, "<section id=\"%s\">\n", part->id);
+        part->write(page, self, context);
         markup(page, "</section>\n");
     }
     markup(page, "</body>\n</html>\n");

@@ -1,3 +1,4 @@
 loop_sources += files(
+  'comparison.c',
   'model_average.c',
 )

@@ -15,10 +15,14 @@ Overview *overview_new(Campaign *campaign, GError **error) {
     self->choice_runs = campaign->budget.charged.runs;
     self->gain_map =
         gain_map_new(campaign, g_array_index(self->batch, Score, 0).design, survey, error);
-    self->fit = self->gain_map ? fit_new(campaign, self->gain_map, error) : NULL;
+    /* Each of several models has a fit of its own. */
+    if (!self->gain_map ||
+        (!campaign->average && !(self->fit = fit_new(campaign, self->gain_map, error)))) {
+        return NULL;
+    }
     self->picture_runs = campaign->budget.charged.runs - self->choice_runs;
     tally_warn(&campaign->budget.charged, self->warnings);
-    return self->fit ? g_steal_pointer(&self) : NULL;
+    return g_steal_pointer(&self);
 }
 
 void overview_free(Overview *self) {

@@ -6,6 +6,9 @@
 #include <math.h>
 
 enum { TICK_LENGTH = 4, LABEL_OFFSET = 7, NAME_ROOM = 22, USUAL_LABEL_WIDTH = 26 };
+/* A label on an upright axis needs this much of it above and below, besides the gap to the next
+ * chart. */
+enum { OVERHANG = 3 };
 
 void picture_open(GString *page, Size size, const char *description) {
     markup(page,
@@ -64,7 +67,18 @@ static void draw_name(GString *page, const char *name, const char *note, double 
     markup(page, ">%s</text>\n", text);
 }
 
-static void draw_x_axis(const Chart *self, bool labelled, double overhang) {
+/* The name, and below it the note. */
+static void draw_two_lines(GString *page, const char *name, const char *note, double room, double x,
+                           double y, int angle) {
+    draw_name(page, name, "", room, x, y, angle);
+    if (*note) {
+        draw_name(page, "", note + strspn(note, ", "), room, angle ? x + NOTE_ROOM : x,
+                  angle ? y : y + NOTE_ROOM, angle);
+    }
+}
+
+static void draw_x_axis(const Chart *self, bool labelled, bool within) {
+    const double overhang = within ? 2 : RIGHT_MARGIN;
     const Ticks ticks = ticks_choose(&self->x, self->width, false);
     const double bottom = self->top + self->height;
     markup(self->page, "<g class=\"x\">\n");
@@ -80,8 +94,8 @@ static void draw_x_axis(const Chart *self, bool labelled, double overhang) {
         }
     }
     if (labelled) {
-        draw_name(self->page, self->x.name, ticks.note, self->width, self->left + self->width / 2,
-                  bottom + 34, 0);
+        (within ? draw_two_lines : draw_name)(self->page, self->x.name, ticks.note, self->width,
+                                              self->left + self->width / 2, bottom + 34, 0);
     }
     markup(self->page, "</g>\n");
 }
@@ -93,29 +107,31 @@ static double name_place(const Chart *self) {
     return self->left - margin + 14;
 }
 
-static void draw_y_axis(const Chart *self, bool labelled) {
+static void draw_y_axis(const Chart *self, bool labelled, bool within) {
     const Ticks ticks = ticks_choose(&self->y, self->height, true);
     markup(self->page, "<g class=\"y\">\n");
     for (size_t i = 0; i < ticks.count; i++) {
         const double y = chart_up(self, ticks.each[i].position);
         markup(self->page, "<path class=\"tick\" d=\"M%.1f %.1fh%d\"/>", self->left, y,
                -TICK_LENGTH);
-        if (labelled) {
+        const double reach = fabs(ticks.each[i].position - 0.5) * self->height + OVERHANG;
+        if (labelled && (!within || reach < self->height / 2)) {
             markup(self->page, "<text x=\"%.1f\" y=\"%.1f\" dy=\"4\">%s</text>\n",
                    self->left - LABEL_OFFSET, y, ticks.each[i].label);
         }
     }
     if (labelled) {
-        draw_name(self->page, self->y.name, ticks.note, self->height + TOP_MARGIN, name_place(self),
-                  self->top + self->height / 2, -90);
+        (within ? draw_two_lines : draw_name)(self->page, self->y.name, ticks.note,
+                                              self->height + (within ? 0 : TOP_MARGIN),
+                                              name_place(self), self->top + self->height / 2, -90);
     }
     markup(self->page, "</g>\n");
 }
 
 void chart_begin(const Chart *self, const char *name, Labelled labelled) {
     markup(self->page, "<g class=\"chart\" data-name=\"%s\">\n", name);
-    draw_x_axis(self, labelled & LABEL_X, labelled & LABEL_WITHIN ? 2 : RIGHT_MARGIN);
-    draw_y_axis(self, labelled & LABEL_Y);
+    draw_x_axis(self, labelled & LABEL_X, labelled & LABEL_WITHIN);
+    draw_y_axis(self, labelled & LABEL_Y, labelled & LABEL_WITHIN);
 }
 
 void chart_end(const Chart *self) {

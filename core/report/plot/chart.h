@@ -4,7 +4,7 @@
 #include "report/plot/axis.h"
 
 /* In pixels. The margins leave room for labels. */
-enum { PAGE_WIDTH = 760, TOP_MARGIN = 10, RIGHT_MARGIN = 18, BOTTOM_MARGIN = 42 };
+enum { PAGE_WIDTH = 760, TOP_MARGIN = 10, RIGHT_MARGIN = 18, BOTTOM_MARGIN = 42, NOTE_ROOM = 14 };
 
 typedef struct {
     double width, height;
@@ -25,7 +25,8 @@ Size picture_size(size_t count);
 /* The room that an upright axis needs for its labels and name. */
 double chart_margin(const Axis *y, double height);
 
-/* With LABEL_WITHIN, labels that would reach a neighbouring chart are left out. */
+/* With LABEL_WITHIN, labels that would reach a neighbouring chart are left out, and what follows an
+ * axis's name goes on a second line, which needs NOTE_ROOM more. */
 typedef enum { LABEL_X = 1, LABEL_Y = 2, LABEL_BOTH = 3, LABEL_WITHIN = 4 } Labelled;
 
 /* Draws the axes. What is drawn until chart_end belongs to this chart. */

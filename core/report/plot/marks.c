@@ -159,6 +159,18 @@ void draw_dots_abreast(const Chart *chart, const char *style, const GArray *mark
     path_close(chart);
 }
 
+void draw_triangles(const Chart *chart, const char *style, const GArray *marks, int direction) {
+    path_open(chart, style);
+    for (size_t i = 0; i < marks->len; i++) {
+        const Mark *mark = mark_at(marks, i);
+        if (has_value(mark)) {
+            path_to(chart, 'M', chart_x(chart, mark->x) - 4, chart_y(chart, mark->y));
+            g_string_append_printf(chart->page, "h8l-4 %dz", -7 * direction);
+        }
+    }
+    path_close(chart);
+}
+
 void draw_spot(const Chart *chart, const char *style, double x, double y, double radius) {
     markup(chart->page, "<circle class=\"%s\" cx=\"%.1f\" cy=\"%.1f\" r=\"%.1f\"/>\n", style,
            chart_x(chart, x), chart_y(chart, y), radius);
@@ -186,7 +198,8 @@ void draw_box(const Chart *chart, const char *style, double left, double right, 
 }
 
 void draw_key(GString *page, KeyShape shape, const char *style, const char *meaning) {
-    static const char *const PATHS[] = {"M1 6H21", "M1 1H21V11H1z", "M11 6h.01", "M11 1V11"};
+    static const char *const PATHS[] = {"M1 6H21", "M1 1H21V11H1z", "M11 6h.01", "M11 1V11",
+                                        "M7 3h8l-4 7z"};
     markup(page,
            "<span><svg width=\"22\" height=\"12\" aria-hidden=\"true\"><path class=\"%s\" "
            "d=\"%s\"/></svg>%s</span>\n",

@@ -24,6 +24,8 @@ void draw_bars(const Chart *chart, const char *style, const GArray *marks);
 void draw_dots(const Chart *chart, const char *style, const GArray *marks);
 /* The same, with equal marks set side by side. */
 void draw_dots_abreast(const Chart *chart, const char *style, const GArray *marks);
+/* They point up if `direction` is 1, and down if it is -1. */
+void draw_triangles(const Chart *chart, const char *style, const GArray *marks, int direction);
 /* A dot with a white rim, which shows on any ground. */
 void draw_spot(const Chart *chart, const char *style, double x, double y, double radius);
 /* A line right across the chart, at a value of one axis. */
@@ -33,6 +35,6 @@ void draw_level(const Chart *chart, const char *style, double y);
 void draw_box(const Chart *chart, const char *style, double left, double right, double bottom,
               double top);
 
-typedef enum { KEY_LINE, KEY_AREA, KEY_DOT, KEY_STROKE } KeyShape;
+typedef enum { KEY_LINE, KEY_AREA, KEY_DOT, KEY_STROKE, KEY_TRIANGLE } KeyShape;
 /* One entry of a legend, outside any picture. */
 void draw_key(GString *page, KeyShape shape, const char *style, const char *meaning);

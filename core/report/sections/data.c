@@ -44,6 +44,10 @@ static void draw_fit(const Chart *chart, const Panel *panel) {
         draw_line(chart, tinted("line", s, panel->count).text, panel->series[s].model);
     }
     draw_rows(chart, panel, false);
+    for (size_t s = 0; panel->censored && s < panel->count; s++) {
+        draw_triangles(chart, tinted("limit", s, panel->count).text, panel->series[s].below, -1);
+        draw_triangles(chart, tinted("limit", s, panel->count).text, panel->series[s].above, 1);
+    }
     chart_end(chart);
 }
 
@@ -85,11 +89,13 @@ static void draw_panel(GString *page, const Panel *panel, Size size) {
     picture_close(page);
 }
 
-static void write_keys(GString *page, const Fit *fit) {
-    const Arrangement *arrangement = &fit->arrangement;
-    const size_t count = arrangement->series->len;
+static void write_keys(GString *page, const Fit *fit, bool censored) {
+    const size_t count = fit->arrangement.series->len;
     if (fit->campaign->ensemble->rows > 0) {
         draw_key(page, KEY_DOT, "dot", "measured");
+    }
+    if (censored) {
+        draw_key(page, KEY_TRIANGLE, "limit", "beyond this limit");
     }
     if (count <= 1) {
         draw_key(page, KEY_LINE, "line", "the model's median");
@@ -97,9 +103,7 @@ static void write_keys(GString *page, const Fit *fit) {
         draw_key(page, KEY_AREA, "band", "90% for a measurement");
     }
     for (size_t s = 0; count > 1 && s < count; s++) {
-        g_autofree char *meaning = g_strdup_printf(
-            "%s = %.6g", arranged_name(fit, arrangement->second),
-            row_value(fit->campaign, arrangement->series->pdata[s], arrangement->second));
+        g_autofree char *meaning = series_name(fit, s);
         draw_key(page, KEY_LINE, tinted("line", s, count).text, meaning);
     }
 }
@@ -134,9 +138,11 @@ void write_fit(GString *page, const Fit *fit) {
         markup(page, "<p>No measurements yet.</p>\n");
         return;
     }
+    bool censored = false;
     figure_open(page);
     for (size_t i = 0; i < fit->outputs; i++) {
         g_auto(Panel) panel = panel_new(fit, i);
+        censored |= panel.censored;
         /* Nothing is known of an output that is unmeasured, if a budget allowed it no runs. */
         if (panel.y.low <= panel.y.high) {
             axis_pad(&panel.y, 0.05);
@@ -144,7 +150,7 @@ void write_fit(GString *page, const Fit *fit) {
         }
     }
     figure_keys(page);
-    write_keys(page, fit);
+    write_keys(page, fit, censored);
     figure_caption(page);
     write_caption(page, fit);
     figure_close(page);

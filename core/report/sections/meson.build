@@ -2,6 +2,7 @@ report_sources += files(
   'data.c',
   'gain.c',
   'information.c',
+  'models.c',
   'opening.c',
   'origin.c',
   'panel.c',

@@ -15,9 +15,19 @@ bool is_by_prediction(const Fit *fit) {
     return !fit->arrangement.is_curve && fit->campaign->ensemble->rows > MANY_ROWS;
 }
 
-const char *arranged_name(const Fit *fit, size_t variable) {
+char *series_name(const Fit *fit, size_t series) {
     const Space *space = &fit->campaign->study->space;
-    return variable < space->count ? space->names[variable] : "step";
+    const size_t second = fit->arrangement.second;
+    const Row *row = fit->arrangement.series->pdata[series];
+    if (second == space->count) {
+        return g_strdup_printf("step %zu", row->step);
+    }
+    const Variable *variable = &space->variables[second];
+    g_autofree char *rounded = g_strdup_printf("%.6g", row->design[second]);
+    return g_strconcat(space->names[second], " = ",
+                       variable->named ? variable_text(variable, row->design[second]).text
+                                       : rounded,
+                       variable->unit ? " " : "", variable->unit, NULL);
 }
 
 /* NULL for the step, or for a prediction. */
@@ -83,7 +93,12 @@ static void add_rows(Panel *self, const Fit *fit, size_t output, size_t measured
         const Row *row = row_of(fit, i);
         const double x = place_of_row(fit, i, output);
         Series *series = &self->series[arrangement_series(&fit->arrangement, fit->campaign, row)];
-        marks_add_point(series->observed, x, row->observed[measured]);
+        const boed_side side = row_side(row, measured);
+        marks_add_point(side == BOED_BELOW   ? series->below
+                        : side == BOED_ABOVE ? series->above
+                                             : series->observed,
+                        x, row->observed[measured]);
+        self->censored |= side != BOED_EXACT;
         marks_add_point(series->residuals, x,
                         ensemble->residuals[i * ensemble->outputs + measured]);
         self->rows += isnan(row->observed[measured]) == 0;
@@ -98,10 +113,12 @@ Panel panel_new(const Fit *fit, size_t output) {
     const Output *noise = measured < outputs->count ? &outputs->each[measured] : NULL;
     Panel self = {.y = axis_new(name, noise && noise->logarithmic),
                   .count = MAX(fit->arrangement.series->len, 1)};
+    self.y.unit = study_unit(study, name);
     self.y.whole = noise && output_is_count(noise);
     self.x = across(fit, output, &self.y);
     for (size_t s = 0; s < self.count; s++) {
-        self.series[s] = (Series){marks_new(), marks_new(), marks_new(), marks_new()};
+        self.series[s] =
+            (Series){marks_new(), marks_new(), marks_new(), marks_new(), marks_new(), marks_new()};
     }
     add_predictions(&self, fit, output);
     if (noise) {
@@ -110,6 +127,8 @@ Panel panel_new(const Fit *fit, size_t output) {
     for (size_t s = 0; s < self.count; s++) {
         marks_cover(self.series[s].model, &self.y);
         marks_cover(self.series[s].observed, &self.y);
+        marks_cover(self.series[s].below, &self.y);
+        marks_cover(self.series[s].above, &self.y);
     }
     if (self.count == 1) {
         marks_cover(self.series->measurement, &self.y);
@@ -123,5 +142,7 @@ void panel_clear(Panel *self) {
         g_array_unref(series->measurement);
         g_array_unref(series->observed);
         g_array_unref(series->residuals);
+        g_array_unref(series->below);
+        g_array_unref(series->above);
     }
 }

@@ -125,7 +125,7 @@ static void draw_pair(const Chart *chart, const Ensemble *ensemble, size_t acros
 static void draw_pairs(GString *page, const Campaign *campaign, const Selection *shown,
                        size_t particles, const double *truth) {
     const double count = (double)shown->count;
-    const double pitch = fmin(floor((PAGE_WIDTH - 100) / count), WIDEST_PAIR);
+    const double pitch = fmin(floor((PAGE_WIDTH - 100 - NOTE_ROOM) / count), WIDEST_PAIR);
     const double side = pitch - PAIR_GAP;
     Axis axes[MOST_PAIRED];
     double left = chart_margin(&DENSITY_AXIS, side);
@@ -133,9 +133,11 @@ static void draw_pairs(GString *page, const Campaign *campaign, const Selection 
         axes[i] = axis_with_truth(campaign, shown->each[i], false, truth);
         left = i ? fmax(left, chart_margin(&axes[i], side)) : left;
     }
-    picture_open(page,
-                 (Size){left + count * pitch + RIGHT_MARGIN, count * pitch + BOTTOM_MARGIN + 2},
-                 "Particles for each pair of parameters");
+    left += NOTE_ROOM;
+    picture_open(
+        page,
+        (Size){left + count * pitch + RIGHT_MARGIN, count * pitch + BOTTOM_MARGIN + NOTE_ROOM + 2},
+        "Particles for each pair of parameters");
     for (size_t row = 0; row < shown->count; row++) {
         for (size_t column = 0; column <= row; column++) {
             const size_t across = shown->each[column];

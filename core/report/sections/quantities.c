@@ -25,11 +25,12 @@ static bool shows_prior(const Listing *self) {
 
 static void write_row(GString *page, const Listing *self, size_t q) {
     const Study *study = self->campaign->study;
+    g_autofree char *label = study_label(study, study_quantity_name(study, q));
     const Summary now = quantity_summary(self->campaign, self->mode, q);
-    markup(page, "<tr><td>%s</td><td>%s</td><td>%s</td><td>%s</td><td>%s to %s</td>",
-           study_quantity_name(study, q), figure_rounded(now.mean, now.sd).text,
-           figure_rounded(now.sd, now.sd).text, figure_quantile(&now, now.q50).text,
-           figure_quantile(&now, now.q05).text, figure_quantile(&now, now.q95).text);
+    markup(page, "<tr><td>%s</td><td>%s</td><td>%s</td><td>%s</td><td>%s to %s</td>", label,
+           figure_rounded(now.mean, now.sd).text, figure_rounded(now.sd, now.sd).text,
+           figure_quantile(&now, now.q50).text, figure_quantile(&now, now.q05).text,
+           figure_quantile(&now, now.q95).text);
     if (shows_prior(self)) {
         const double score = normal_quantile(0.95);
         const Summary before = {.sd = INFINITY,
@@ -102,6 +103,7 @@ static void draw_derived(GString *page, const Campaign *campaign, size_t q, Size
                          const double *truth) {
     g_autoptr(GArray) sample = sample_new(quantity_column(campaign, q), campaign->ensemble->count);
     Axis axis = sample_axis(sample, study_quantity_name(campaign->study, q));
+    axis.unit = study_unit(campaign->study, axis.name);
     axis_reach(&axis, truth ? truth[q] : NAN);
     const Chart chart = chart_open(page, "derived", size, axis, DENSITY_AXIS);
     g_autoptr(GArray) bars = sample_bars(sample);

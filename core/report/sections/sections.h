@@ -1,6 +1,7 @@
 /* The parts of the page, each in the file of its name. None runs the model. */
 #pragma once
 
+#include "loop/comparison/comparison.h"
 #include "loop/overview/overview.h"
 #include "report/plot/marks.h"
 #include "report/plot/markup.h"
@@ -13,10 +14,15 @@ typedef struct {
     char *const *commands; /* What to type after each experiment of the next batch. */
     const double *truth;
     const GArray *expected; /* Of Score: what each row was expected to teach. */
+    /* Both are NULL, unless the overview is of a comparison's joint campaign. */
+    const Comparison *comparison;
+    const GPtrArray *fits; /* Of Fit: each model's. */
 } Context;
 
 typedef void Section(GString *page, const Overview *overview, const Context *context);
 Section write_opening, write_gain, write_parameters, write_data, write_information, write_origin;
+/* These two are in models.c. */
+Section write_models, write_each_fit;
 
 /* One model's predictions beside the data. */
 void write_fit(GString *page, const Fit *fit);

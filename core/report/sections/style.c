@@ -55,6 +55,7 @@ static const char MARKS[] =
     ".dot,.point,.speck,.crowd,.rim,.choice{fill:none;stroke-linecap:round}\n"
     ".dot{stroke:var(--series,#111);stroke-width:5}\n"
     ".crowd{stroke:var(--series,#111);stroke-width:2.2;stroke-opacity:.7}\n"
+    ".limit{fill:#fff;stroke:var(--series,#111);stroke-width:1.2}\n"
     ".rim{stroke:#fff;stroke-width:7}\n"
     ".point{stroke:#0072b2;stroke-width:6}\n"
     ".speck{stroke:#0072b2;stroke-width:2;stroke-opacity:.55}\n"
