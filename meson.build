@@ -28,7 +28,7 @@ plugin_dir = get_option('libdir') / 'boed'
 
 libm = cc.find_library('m')
 threads = dependency('threads')
-glib = dependency('glib-2.0', version: '>=2.74', include_type: 'system')
+glib = dependency('glib-2.0', version: '>=2.68', include_type: 'system')
 jansson = dependency('jansson', include_type: 'system')
 
 subdir('sdk')

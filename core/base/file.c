@@ -2,12 +2,12 @@
 
 #include "base/journal.h"
 #include "base/limit.h"
+#include "base/lock.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -50,8 +50,8 @@ GBytes *file_read(const char *path, const char *what, GError **error) {
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     GBytes *bytes = NULL;
     size_t intact = 0;
-    /* Where a file system has no locks, nothing can append either. */
-    if (descriptor < 0 || (flock(descriptor, LOCK_SH) != 0 && errno == EINTR)) {
+    /* Without a lock, a row that is being written is still marked as unfinished. */
+    if (descriptor < 0 || (!lock_descriptor(descriptor, false) && errno == EINTR)) {
         cannot_read(error, path, what);
     } else {
         bytes = read_all(descriptor, path, what, &intact, error);
@@ -147,6 +147,18 @@ bool file_write(const char *path, const void *bytes, size_t count, GError **erro
     return written || cannot_write(error, path, cause);
 }
 
+static bool take_lock(LockedFile *self) {
+    if (self->lock_folder || lock_descriptor(self->descriptor, true)) {
+        return true;
+    }
+    if (errno == EINTR) {
+        return false;
+    }
+    g_autofree char *target = follow_links(self->path);
+    self->lock_folder = lock_by_folder(target);
+    return self->lock_folder != NULL;
+}
+
 /* The file may be removed or replaced while we wait for its lock; then we start again. */
 static bool lock(LockedFile *self, GError **error) {
     for (;;) {
@@ -156,8 +168,7 @@ static bool lock(LockedFile *self, GError **error) {
             self->descriptor = open(self->path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         }
         struct stat held, named;
-        if (self->descriptor < 0 || flock(self->descriptor, LOCK_EX) != 0 ||
-            fstat(self->descriptor, &held) != 0) {
+        if (self->descriptor < 0 || !take_lock(self) || fstat(self->descriptor, &held) != 0) {
             return cannot_write(error, self->path, errno);
         }
         if (!S_ISREG(held.st_mode)) {
@@ -200,6 +211,7 @@ void locked_file_free(LockedFile *self) {
     if (self->descriptor >= 0) {
         close(self->descriptor);
     }
+    unlock_folder(self->lock_folder);
     g_bytes_unref(self->contents);
     g_free(self->path);
     g_free(self);

@@ -16,7 +16,8 @@ bool file_write(const char *path, const void *bytes, size_t count, GError **erro
 typedef struct {
     char *path;
     int descriptor;
-    bool created; /* If so, freeing it removes it again unless something was appended. */
+    char *lock_folder; /* Only on a disk that has no locks. */
+    bool created;      /* If so, freeing it removes it again unless something was appended. */
     GBytes *contents;
 } LockedFile;
 

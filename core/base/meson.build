@@ -3,6 +3,7 @@ base_sources = files(
   'file.c',
   'journal.c',
   'kinds.c',
+  'lock.c',
   'number.c',
   'special.c',
   'text.c',

@@ -73,6 +73,25 @@ static void pin_plugins(const Runtime *runtime, Document *document) {
     }
 }
 
+/* An estimator may ask for others by name, and the saved study must find those too. */
+static void pin_asked_plugins(const Runtime *runtime, Document *document) {
+    g_autoptr(GPtrArray) asked = runtime_asked_plugins(runtime);
+    for (size_t i = 0; i < asked->len; i++) {
+        const Plugin *plugin = asked->pdata[i];
+        if (registry_is_installed(runtime->registry, plugin)) {
+            continue;
+        }
+        g_autofree char *folder = g_path_get_dirname(plugin->path);
+        g_autofree char *path = relative_path(runtime->study->folder, folder);
+        const Entry *before = document_find(document, "study", "plugin_path");
+        g_auto(GStrv) listed = g_strsplit(before ? before->value : "", ":", -1);
+        if (!g_strv_contains((const char *const *)listed, path)) {
+            g_autofree char *list = g_strjoin(":", path, before ? before->value : NULL, NULL);
+            document_set(document, "study", "plugin_path", list, document->name);
+        }
+    }
+}
+
 static char *saved_study(const Runtime *runtime, const char *folder, const double *truth,
                          GError **error) {
     const Study *study = runtime->study;
@@ -85,6 +104,7 @@ static char *saved_study(const Runtime *runtime, const char *folder, const doubl
     }
     g_autofree char *back = here && there ? relative_path(here, there) : g_strdup(study->folder);
     pin_plugins(runtime, document);
+    pin_asked_plugins(runtime, document);
     document_set(document, "study", "folder", back, document->name);
     document_set(document, "study", "data", "study.csv", document->name);
     if (truth) {

@@ -5,6 +5,7 @@
 #include "runtime/pool.h"
 #include "runtime/progress.h"
 #include "runtime/random.h"
+#include "runtime/thread.h"
 
 #include <math.h>
 
@@ -163,8 +164,13 @@ void instance_free(Instance *self) {
 
 bool instance_result(Instance *self, boed_status status, GError **error) {
     g_autoptr(GError) cause = g_steal_pointer(&self->error);
+    thread_prepare(); /* The plugin may have changed this thread's locale. */
     if (status == BOED_OK) {
         return true;
+    }
+    /* A plugin that stops when asked has not failed, and one that Ctrl-C broke is not to blame. */
+    if (!interrupt_check(error)) {
+        return false;
     }
     if (status < BOED_OK || status > BOED_EXHAUSTED) {
         status = BOED_FAILED;

@@ -46,6 +46,18 @@ Registry *registry_new(const char *const *folders, GError **error) {
     return g_steal_pointer(&self);
 }
 
+void registry_add_folders(Registry *self, const char *list, const char *start) {
+    g_auto(GStrv) listed = g_strsplit(list, G_SEARCHPATH_SEPARATOR_S, -1);
+    if (g_str_equal(self->folders->pdata[self->folders->len - 1], self->installed)) {
+        g_ptr_array_remove_index(self->folders, self->folders->len - 1);
+    }
+    for (char **folder = listed; *folder; folder++) {
+        g_autofree char *absolute = g_canonicalize_filename(g_strstrip(*folder), start);
+        add_folder(self, absolute);
+    }
+    add_folder(self, self->installed);
+}
+
 void registry_free(Registry *self) {
     if (self) {
         g_free(self->installed);

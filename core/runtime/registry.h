@@ -14,6 +14,9 @@ typedef struct {
 
 /* Searches `folders` (ended by NULL; may be NULL), BOED_PLUGIN_PATH, then the installed plugins. */
 Registry *registry_new(const char *const *folders, GError **error);
+/* Looks in these too, just before the installed plugins. They are separated by colons, and relative
+ * to the folder `start`. */
+void registry_add_folders(Registry *self, const char *list, const char *start);
 void registry_free(Registry *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Registry, registry_free)
 

@@ -63,6 +63,10 @@ Runtime *runtime_new_with(Registry *registry, Study *study, size_t threads,
     self->registry = registry;
     self->study = study;
     self->asked = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, asked_free);
+    const Entry *folders = document_find(study->document, "study", "plugin_path");
+    if (folders) {
+        registry_add_folders(registry, folders->value, study->folder);
+    }
     pool_set_threads(threads);
     for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
         if (!create(self, (boed_kind)kind, plugins[kind], threads, error)) {
@@ -89,6 +93,16 @@ void runtime_free(Runtime *self) {
     }
     study_free(self->study);
     g_free(self);
+}
+
+GPtrArray *runtime_asked_plugins(const Runtime *self) {
+    GPtrArray *plugins = g_ptr_array_new();
+    g_autoptr(GList) keys = g_list_sort(g_hash_table_get_keys(self->asked), (GCompareFunc)strcmp);
+    for (const GList *key = keys; key; key = key->next) {
+        const AskedEstimator *asked = g_hash_table_lookup(self->asked, key->data);
+        g_ptr_array_add(plugins, (void *)asked->instance->plugin);
+    }
+    return plugins;
 }
 
 static Instance *create_estimator(Runtime *self, const char *name, const Document *options,

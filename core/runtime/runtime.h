@@ -24,6 +24,8 @@ Runtime *runtime_new_with(Registry *registry, Study *study, size_t threads,
 void runtime_free(Runtime *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Runtime, runtime_free)
 
+/* Of Plugin: the estimators that others have asked for so far. */
+GPtrArray *runtime_asked_plugins(const Runtime *self);
 /* The estimator of that name and options (see boed_question's `ask`), created on first use. */
 Instance *runtime_estimator(Runtime *self, const char *name, const char *const *options,
                             GError **error);

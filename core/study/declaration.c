@@ -182,7 +182,7 @@ Declarations *declarations_read(const Document *document, const Grammar *grammar
                                 GError **error) {
     g_autoptr(Declarations) self = g_new(Declarations, 1);
     *self = (Declarations){g_ptr_array_new_with_free_func(declaration_free),
-                           g_ptr_array_new_null_terminated(0, g_free, TRUE)};
+                           g_ptr_array_new_with_free_func(g_free)};
     g_autoptr(GPtrArray) entries = document_section(document, grammar->section);
     if (entries->len == 0) {
         refuse(error, document->name,
@@ -195,6 +195,9 @@ Declarations *declarations_read(const Document *document, const Grammar *grammar
             return NULL;
         }
     }
+    /* Ends the names with a NULL that is not counted. */
+    g_ptr_array_add(self->names, NULL);
+    self->names->len--;
     return g_steal_pointer(&self);
 }
 

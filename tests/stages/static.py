@@ -11,6 +11,8 @@ from .jobs import BUILD, PYTHON, ROOT, Job, Tally, command, execute, in_parallel
 FOLDERS = (".ci", "core", "docs", "plugins", "sdk", "tests")
 TEMPLATES = Path("sdk/templates")
 TOOLS_AMONG_TESTS = ("tests/benchmarks", "tests/run", "tests/serving.py", "tests/stages")
+# Any call that the least version in meson.build lacks then draws a warning.
+OLDEST_GLIB = [f"-DGLIB_VERSION_{end}=GLIB_VERSION_2_68" for end in ("MIN_REQUIRED", "MAX_ALLOWED")]
 SUFFIXES = {".c": "c", ".h": "header", ".cpp": "c++", ".py": "python", ".sh": "sh", ".bash": "sh"}
 
 
@@ -63,7 +65,7 @@ def warnings(path: Path) -> Tally:
     name = f"warnings {path}"
     # The optimiser's warnings on what meson builds have already failed the set-up.
     if words := compile_commands().get(ROOT / path):
-        flags = (*words[: words.index("-MD")], "-Werror", "-fsyntax-only")
+        flags = (*words[: words.index("-MD")], *OLDEST_GLIB, "-Werror", "-fsyntax-only")
         return command(name, *flags, ROOT / path, folder=BUILD)
     strict = ("-O2", "-Wall", "-Wextra", "-pedantic", "-Werror", "-S", "-o", "/dev/null")
     return command(name, "cc", *strict, *loose_flags(), path)

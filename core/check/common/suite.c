@@ -156,10 +156,12 @@ static GStrv awkward_values(const boed_option *option) {
         return g_strsplit(option->choices, "|", -1);
     }
     if (option->type == BOED_FLAG) {
-        g_strv_builder_add_many(values, "true", "false", NULL);
-    } else if (option->type == BOED_TEXT) {
-        g_strv_builder_add_many(values, "", "0", "(%s%n 'no {sense", NULL);
-    } else if (option->type != BOED_FILE) {
+        return g_strsplit("true|false", "|", -1);
+    }
+    if (option->type == BOED_TEXT) {
+        return g_strsplit("|0|(%s%n 'no {sense", "|", -1);
+    }
+    if (option->type != BOED_FILE) {
         add_number(values, option, option_has_range(option) ? option->low : -1);
         add_number(values, option, option->high);
     }

@@ -7,6 +7,7 @@
 
 #include <fcntl.h>
 #include <malloc.h>
+#include <math.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -15,7 +16,16 @@
 enum { POLL_MILLISECONDS = 50 };
 
 /* A message is one of these letters, and then text. */
-enum { INPUT = 'i', TEXT = 't', MEND = 'm', PRINTED = 'p', VERDICT = 'v', ENDED = 'e' };
+enum {
+    INPUT = 'i',
+    RUNS = 'r',
+    ALLOWANCE = 'a',
+    TEXT = 't',
+    MEND = 'm',
+    PRINTED = 'p',
+    VERDICT = 'v',
+    ENDED = 'e'
+};
 
 static void tell(char kind, const char *text) {
     g_autofree char *message = text ? g_strdup_printf("%c%s", kind, text) : NULL;
@@ -29,22 +39,29 @@ static void tell_number(char kind, int number) {
     tell(kind, text);
 }
 
-static void announce(const char *input) {
-    tell(INPUT, input);
+static void announce(const CheckContext *context) {
+    tell(INPUT, context->input);
+    tell(RUNS, context->runs);
+    if (context->allowance > 0) {
+        tell_number(ALLOWANCE, (int)MIN(ceil(context->allowance), G_MAXINT));
+    }
 }
 
 static int work(void) {
     g_autofree char *name = socket_receive_text(CHILD_SOCKET);
     g_autofree char *packed = socket_receive_text(CHILD_SOCKET);
-    if (!name || !packed) {
+    g_autofree char *runs = socket_receive_text(CHILD_SOCKET);
+    if (!name || !packed || !runs) {
         return 1;
     }
     /* Freed and new memory then holds rubbish, so that a plugin which reads it is found out. */
     mallopt(M_PERTURB, 0x9b);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0});
     g_autoptr(PluginUnderTest) tested = plugin_under_test_unpack(packed);
-    g_auto(Outcome) outcome = checks_run_one(tested, name, true, announce);
+    g_auto(Outcome) outcome = *runs ? checks_run_singly(tested, runs, announce)
+                                    : checks_run_one(tested, name, true, announce);
     tell(INPUT, outcome.input);
+    tell(RUNS, outcome.runs);
     tell(TEXT, outcome.text);
     tell(MEND, outcome.mend);
     tell(PRINTED, outcome.printed);
@@ -60,6 +77,8 @@ int check_process_serve(void) {
 
 typedef struct {
     Outcome *outcome;
+    TimeLimit limit;
+    size_t seconds; /* For the present input. */
     bool judged, ended;
     int wait_status;
 } Messages;
@@ -74,6 +93,14 @@ static void take_message(Messages *self, const char *message) {
     switch (message[0]) {
     case INPUT:
         replace(&self->outcome->input, text);
+        replace(&self->outcome->runs, NULL);
+        self->seconds = self->limit.seconds;
+        break;
+    case RUNS:
+        replace(&self->outcome->runs, text);
+        break;
+    case ALLOWANCE:
+        self->seconds += self->limit.heeds_study ? strtoul(text, NULL, 10) : 0;
         break;
     case TEXT:
         replace(&self->outcome->text, text);
@@ -104,9 +131,9 @@ static bool wait_for_message(int socket, size_t seconds) {
     return false;
 }
 
-static void listen_to(const Child *child, size_t seconds, Messages *messages) {
+static void listen_to(const Child *child, Messages *messages) {
     while (!messages->ended) {
-        messages->outcome->timed_out = !wait_for_message(child->socket, seconds);
+        messages->outcome->timed_out = !wait_for_message(child->socket, messages->seconds);
         g_autofree char *message =
             messages->outcome->timed_out ? NULL : socket_receive_text(child->socket);
         if (!message) {
@@ -116,14 +143,15 @@ static void listen_to(const Child *child, size_t seconds, Messages *messages) {
     }
 }
 
-static void explain_ending(const Messages *messages, size_t seconds) {
+static void explain_ending(const Messages *messages) {
     Outcome *outcome = messages->outcome;
     g_autofree char *ending = child_ending(messages->wait_status);
     g_free(outcome->text);
     outcome->verdict = VERDICT_FAIL;
     if (outcome->timed_out) {
-        outcome->text = g_strdup_printf("it had not finished after %zu s", seconds);
-        outcome->mend = "If it is only slow, raise --timeout. If not, look for a loop that never "
+        outcome->text = g_strdup_printf("it had not finished after %zu s", messages->seconds);
+        outcome->mend = "If it is only slow, raise --timeout, or the study's timeout. If not, look "
+                        "for a loop that never "
                         "ends, or a wait for input.";
         return;
     }
@@ -136,22 +164,43 @@ static void explain_ending(const Messages *messages, size_t seconds) {
               "gives NaN.";
 }
 
-bool check_process_run(const PluginUnderTest *tested, const Check *check, size_t seconds,
-                       Outcome *outcome, GError **error) {
+/* With `runs`, it makes those one at a time instead of the check. */
+static bool run(const PluginUnderTest *tested, const Check *check, const char *runs,
+                TimeLimit limit, Outcome *outcome, GError **error) {
     Child child = {0};
     if (!child_start(&child, (const char *[]){CHECK_PROCESS_COMMAND, NULL}, error)) {
         return false;
     }
     g_autofree char *packed = plugin_under_test_pack(tested);
-    Messages messages = {.outcome = outcome};
-    if (socket_send_text(child.socket, check->name) && socket_send_text(child.socket, packed)) {
-        listen_to(&child, seconds, &messages);
+    Messages messages = {.outcome = outcome, .limit = limit, .seconds = limit.seconds};
+    if (socket_send_text(child.socket, check->name) && socket_send_text(child.socket, packed) &&
+        socket_send_text(child.socket, runs ? runs : "")) {
+        listen_to(&child, &messages);
     }
     /* The reaper must never be killed outright: it has descendants to end first. */
     const int reaper_status = child_terminate(&child);
     messages.wait_status = messages.ended ? messages.wait_status : reaper_status;
     if (outcome->timed_out || messages.wait_status != 0 || !messages.judged) {
-        explain_ending(&messages, seconds);
+        explain_ending(&messages);
     }
     return interrupt_check(error);
+}
+
+bool check_process_run(const PluginUnderTest *tested, const Check *check, TimeLimit limit,
+                       Outcome *outcome, GError **error) {
+    if (!run(tested, check, NULL, limit, outcome, error)) {
+        return false;
+    }
+    if (outcome->verdict != VERDICT_FAIL || !outcome->runs) {
+        return true;
+    }
+    /* A batch does not show which of its runs ended it. */
+    g_auto(Outcome) singly = {0};
+    if (!run(tested, check, outcome->runs, limit, &singly, error)) {
+        return false;
+    }
+    if (singly.input) {
+        replace(&outcome->input, singly.input);
+    }
+    return true;
 }

@@ -13,4 +13,7 @@ GPtrArray *checks_of_kind(boed_kind kind);
 /* Loads the plugin and runs its check of that name. If `watching`, standard output is collected
  * instead of shown. See CheckContext for `announce`. */
 Outcome checks_run_one(const PluginUnderTest *tested, const char *name, bool watching,
-                       void (*announce)(const char *input));
+                       void (*announce)(const CheckContext *context));
+/* Likewise makes a model's `runs`, as in CheckContext, one at a time. */
+Outcome checks_run_singly(const PluginUnderTest *tested, const char *runs,
+                          void (*announce)(const CheckContext *context));

@@ -1,6 +1,5 @@
 #include "check/harness/harness.h"
 
-#include "check/harness/check_process.h"
 #include "check/harness/checks.h"
 #include "runtime/interrupt.h"
 
@@ -37,7 +36,7 @@ static bool perform(const Harness *self, const PluginUnderTest *tested, const Fo
         *outcome = checks_run_one(tested, check->name, check == &SILENT_CHECK, NULL);
         return interrupt_check(error);
     }
-    return check_process_run(tested, check, self->seconds, outcome, error);
+    return check_process_run(tested, check, self->limit, outcome, error);
 }
 
 static bool choose_only(GPtrArray *checks, const char *name, const Plugin *plugin, GError **error) {

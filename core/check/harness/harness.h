@@ -1,10 +1,10 @@
 /* The conformance harness: puts a plugin through its checks. docs/checks.md lists them. */
 #pragma once
 
-#include "check/harness/outcome.h"
+#include "check/harness/check_process.h"
 
 typedef struct {
-    size_t seconds;   /* The longest that a plugin may take over one input. */
+    TimeLimit limit;
     const char *only; /* NULL, or the one check to run, and that in this process. */
     /* Gets each outcome as it comes, none of them VERDICT_REFUSED. */
     void (*report)(void *context, const Check *check, const Outcome *outcome);

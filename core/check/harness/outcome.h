@@ -14,6 +14,7 @@ typedef struct {
     Verdict verdict;
     char *text;       /* The note, the reason for a skip, or what was found. May be NULL. */
     char *input;      /* The last that the plugin was given, or NULL. */
+    char *runs;       /* As in CheckContext, if the plugin did not get through them. */
     const char *mend; /* Static. NULL for the check's own. */
     char *printed;    /* The first line on standard output, or NULL. */
     bool timed_out;
@@ -23,6 +24,7 @@ typedef struct {
 static inline void outcome_clear(Outcome *self) {
     g_free(self->text);
     g_free(self->input);
+    g_free(self->runs);
     g_free(self->printed);
     *self = (Outcome){0};
 }

@@ -5,5 +5,6 @@ check_sources += files(
   'jacobian.c',
   'model_fixture.c',
   'padded_batch.c',
+  'singly.c',
   'suite.c',
 )

@@ -8,13 +8,20 @@ static const double USUAL_SECONDS = 0.1, WARM_UP_SECONDS = 0.5;
     g_autofree char *text = g_strdup_vprintf(format, arguments);                                   \
     va_end(arguments)
 
+void check_runs(CheckContext *self, const char *input, const char *runs, double allowance) {
+    g_free(self->input);
+    g_free(self->runs);
+    self->input = g_strdup(input);
+    self->runs = g_strdup(runs);
+    self->allowance = allowance;
+    if (self->announce) {
+        self->announce(self);
+    }
+}
+
 void check_input(CheckContext *self, const char *format, ...) {
     FORMAT_TEXT(format);
-    g_free(self->input);
-    self->input = g_steal_pointer(&text);
-    if (self->announce) {
-        self->announce(self->input);
-    }
+    check_runs(self, text, NULL, 0);
 }
 
 bool check_note(CheckContext *self, const char *format, ...) {

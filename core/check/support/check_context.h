@@ -10,8 +10,10 @@ struct CheckContext {
     Registry *registry;
     char *input; /* What the plugin was last given. */
     char *note;  /* What to say if the check passes. */
+    char *runs;  /* If that was a batch of several model runs, all of them as text; else NULL. */
+    double allowance; /* The seconds that the study itself allows for it; 0 if it sets no limit. */
     /* Told of each new input, which a crash would otherwise take with it. May be NULL. */
-    void (*announce)(const char *input);
+    void (*announce)(const CheckContext *self);
 };
 
 /* False with an error from `broken` or `skip`, or with any other from the plugin or the host. */
@@ -26,6 +28,8 @@ typedef struct {
 
 /* Says what the plugin is about to be given. The time limit starts again. */
 void check_input(CheckContext *self, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* The same for model runs: see the members of these names. */
+void check_runs(CheckContext *self, const char *input, const char *runs, double allowance);
 /* Adds to the note. Returns true, so that a check can end with it. */
 bool check_note(CheckContext *self, const char *format, ...) G_GNUC_PRINTF(2, 3);
 

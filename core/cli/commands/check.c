@@ -154,10 +154,12 @@ static bool run(const Arguments *arguments, GError **error) {
     g_auto(Verdicts) verdicts = verdicts_new(as_json  ? STYLE_JSON
                                              : as_tap ? STYLE_TAP
                                                       : STYLE_TEXT);
-    Harness harness = {USUAL_SECONDS, arguments_value(arguments, FLAG_ONLY), verdicts_add,
+    Harness harness = {{USUAL_SECONDS, !arguments_value(arguments, FLAG_TIMEOUT)},
+                       arguments_value(arguments, FLAG_ONLY),
+                       verdicts_add,
                        &verdicts};
     if (!registry ||
-        !arguments_count(arguments, FLAG_TIMEOUT, MOST_SECONDS, &harness.seconds, error) ||
+        !arguments_count(arguments, FLAG_TIMEOUT, MOST_SECONDS, &harness.limit.seconds, error) ||
         !fill_list(&(CheckList){arguments, registry, items}, error)) {
         return false;
     }
@@ -185,7 +187,7 @@ const Command CHECK_COMMAND = {
         (const OwnFlag[]){
             {FLAG_ALL, NULL, "Check every plugin that boed can find"},
             {FLAG_ONLY, "CHECK", "Run one check, in this process, for a debugger"},
-            {FLAG_TIMEOUT, "SECONDS", "How long a plugin may take over one input (default: 30)"},
+            {FLAG_TIMEOUT, "SECONDS", "How long one input may take (default: 30 + the study's)"},
             {FLAG_TAP, NULL, "Print the Test Anything Protocol"},
             {0}},
     .most_operands = SIZE_MAX,

@@ -62,7 +62,7 @@ static char *build_command(Language language, const char *stem) {
 static GStrv next_commands(const Scaffold *scaffold) {
     g_autofree char *program = shell_program();
     g_autofree char *stem = g_build_filename(scaffold->name, scaffold->name, NULL);
-    GPtrArray *commands = g_ptr_array_new_null_terminated(0, NULL, TRUE);
+    GPtrArray *commands = g_ptr_array_new();
     const bool compiled = scaffold->language != LANGUAGE_PYTHON;
     if (compiled) {
         g_ptr_array_add(commands, build_command(scaffold->language, stem));
@@ -76,6 +76,7 @@ static GStrv next_commands(const Scaffold *scaffold) {
     if (scaffold->kind != BOED_KIND_MODEL || !compiled) {
         g_ptr_array_add(commands, g_strdup_printf("%s run %s.ini --steps 3", program, stem));
     }
+    g_ptr_array_add(commands, NULL);
     return (GStrv)g_ptr_array_free(commands, FALSE);
 }
 
