@@ -1,6 +1,7 @@
 cli_sources = files(
   'arguments.c',
   'designs.c',
+  'checkpoint.c',
   'main.c',
   'saved_run.c',
   'scaffold.c',

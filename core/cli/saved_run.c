@@ -28,6 +28,11 @@ bool saved_run_check(const char *folder, GError **error) {
            refuse(error, "--out", "cannot write in %s; name another folder", existing);
 }
 
+bool saved_run_make_folder(const char *folder, GError **error) {
+    return g_mkdir_with_parents(folder, 0777) == 0 ||
+           fault(error, BOED_FAILED, "cannot make the folder %s: %s", folder, g_strerror(errno));
+}
+
 bool saved_run_write_file(const char *folder, const char *name, const char *text, GError **error) {
     g_autofree char *path = g_build_filename(folder, name, NULL);
     return file_write(path, text, strlen(text), error);
@@ -120,9 +125,8 @@ static char *saved_study(const Runtime *runtime, const char *folder, const doubl
 bool saved_run_write_study(const Workspace *workspace, const char *folder, const double *truth,
                            GError **error) {
     const Runtime *runtime = workspace->runtime;
-    if (g_mkdir_with_parents(folder, 0777) != 0) {
-        return fault(error, BOED_FAILED, "cannot make the folder %s: %s", folder,
-                     g_strerror(errno));
+    if (!saved_run_make_folder(folder, error)) {
+        return false;
     }
     g_autofree char *study = saved_study(runtime, folder, truth, error);
     g_autofree char *data =

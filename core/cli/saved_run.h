@@ -9,3 +9,4 @@ bool saved_run_check(const char *folder, GError **error);
 bool saved_run_write_study(const Workspace *workspace, const char *folder, const double *truth,
                            GError **error);
 bool saved_run_write_file(const char *folder, const char *name, const char *text, GError **error);
+bool saved_run_make_folder(const char *folder, GError **error);

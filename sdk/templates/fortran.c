@@ -1,7 +1,10 @@
 /* Presents @NAME@.f90 to boed as a model. See <boed/model.h>. */
 #include <boed/model.h>
 
-/* As many as the study lists in [parameters], [design] and [outputs]. */
+/* The inputs, by their names in the study. predict gets them in the order written here. */
+#define PARAMETER_NAMES "amount rate"
+#define DESIGN_NAMES "hours"
+/* How many those are, and how many lines the study has in [outputs]. */
 enum { PARAMETERS = 2, DESIGNS = 1, OUTPUTS = 1 };
 
 void predict(const double *parameters, const double *design, double *outputs, int *status);
@@ -21,4 +24,5 @@ static boed_status evaluate(void *self, const boed_batch *batch) {
 
 /* BOED_GLOBAL_STATE gives each worker a process, which makes COMMON, SAVE and STOP safe. */
 BOED_MODEL(.name = "@NAME@", .summary = "Exponential decay, in Fortran", .parameters = PARAMETERS,
-           .designs = DESIGNS, .outputs = OUTPUTS, .flags = BOED_GLOBAL_STATE, .evaluate = evaluate)
+           .designs = DESIGNS, .outputs = OUTPUTS, .flags = BOED_GLOBAL_STATE, .evaluate = evaluate,
+           .parameter_names = PARAMETER_NAMES, .design_names = DESIGN_NAMES)

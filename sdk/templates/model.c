@@ -2,10 +2,13 @@
 #include <boed/model.h>
 #include <math.h>
 
-/* As many as the study lists in [parameters], [design] and [outputs]. */
+/* The inputs, by their names in the study. predict gets them in the order written here. */
+#define PARAMETER_NAMES "amount rate"
+#define DESIGN_NAMES "hours"
+/* How many those are, and how many lines the study has in [outputs]. */
 enum { PARAMETERS = 2, DESIGNS = 1, OUTPUTS = 1 };
 
-/* Edit this. Values are in the study's order. Give NAN for a run that has no answer.
+/* Edit this. Outputs are in the study's order. Give NAN for a run that has no answer.
  * Several threads call it at once: if it changes global or static variables, add
  * `.flags = BOED_GLOBAL_STATE` to the table below. */
 static void predict(const double *parameters, const double *design, double *outputs) {
@@ -23,4 +26,5 @@ static boed_status evaluate(void *self, const boed_batch *batch) {
 }
 
 BOED_MODEL(.name = "@NAME@", .summary = "Exponential decay", .parameters = PARAMETERS,
-           .designs = DESIGNS, .outputs = OUTPUTS, .evaluate = evaluate)
+           .designs = DESIGNS, .outputs = OUTPUTS, .evaluate = evaluate,
+           .parameter_names = PARAMETER_NAMES, .design_names = DESIGN_NAMES)

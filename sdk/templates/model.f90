@@ -1,5 +1,5 @@
 ! Edit this, or call your own code from it. It predicts an experiment's outputs, without noise.
-! Values are in the study's order, and their numbers are set in @NAME@.c.
+! Inputs are in the order in which @NAME@.c names them, and outputs in the study's.
 subroutine predict(parameters, design, outputs, status) bind(c)
   use, intrinsic :: iso_c_binding, only: c_double, c_int
   implicit none

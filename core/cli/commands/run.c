@@ -1,3 +1,4 @@
+#include "cli/checkpoint.h"
 #include "cli/commands/commands.h"
 #include "cli/print/console.h"
 #include "cli/print/posterior_text.h"
@@ -23,6 +24,7 @@ typedef struct {
 
 static void run_clear(Run *self) {
     g_clear_pointer(&self->rehearsal.scores, g_array_unref);
+    g_clear_pointer(&self->rehearsal.chosen, g_array_unref);
     if (self->rehearsal.log.trace) {
         g_string_free(self->rehearsal.log.trace, TRUE);
     }
@@ -55,8 +57,12 @@ static bool announce(const Rehearsal *rehearsal, size_t first, GError **error) {
     }
     /* With no reader left and nothing to save, further runs would be wasted. */
     const bool heard = print_flush();
-    return self->out ? saved_run_write_study(self->workspace, self->out, self->truth.values, error)
-                     : heard;
+    if (!self->out) {
+        return heard;
+    }
+    return (rehearsal->chosen && rehearsal->scores->len < rehearsal->chosen->len) ||
+           (checkpoint_write(self->workspace, self->out, rehearsal, error) &&
+            saved_run_write_study(self->workspace, self->out, self->truth.values, error));
 }
 
 static void print_replay_answer(const Replay *replay) {
@@ -182,6 +188,9 @@ static bool finish(Run *self, GError **error) {
     if (self->out && !save(self, reply, &counts, warnings, error)) {
         return false;
     }
+    if (self->out) {
+        checkpoint_remove(self->out);
+    }
     if (wants_text(self->workspace)) {
         print_outcome(self);
     }
@@ -206,6 +215,32 @@ static bool choose_source(Run *self, GError **error) {
     return self->replay != NULL;
 }
 
+static bool open_folder(Run *self, GError **error) {
+    return self->out && checkpoint_exists(self->out)
+               ? checkpoint_read(self->workspace, self->out, &self->rehearsal, error)
+               : saved_run_check(self->out, error);
+}
+
+static bool rehearse(Run *self, const char *trace, GError **error) {
+    g_autoptr(GError) cause = NULL;
+    if (rehearsal_run(&self->rehearsal, &cause) &&
+        (!trace || output_write(trace, self->rehearsal.log.trace->str, &cause)) &&
+        finish(self, &cause)) {
+        return true;
+    }
+    if (cause && self->out && checkpoint_exists(self->out)) {
+        return fault(
+            error, (boed_status)cause->code,
+            "%s\nThe experiments so far are saved in %s, and the same command goes on from "
+            "there.",
+            cause->message, self->out);
+    }
+    if (cause) {
+        g_propagate_error(error, g_steal_pointer(&cause));
+    }
+    return false;
+}
+
 static bool run_loop(Workspace *workspace, GError **error) {
     const char *trace = arguments_value(workspace->arguments, FLAG_TRACE);
     g_auto(Run)
@@ -220,11 +255,9 @@ static bool run_loop(Workspace *workspace, GError **error) {
                       "run starts from the prior and reads no data; use suggest for the next "
                       "experiment, or run --replay FILE");
     }
-    return saved_run_check(self.out, error) &&
+    return open_folder(&self, error) &&
            workspace_check_output(workspace, trace, "--trace", error) &&
-           choose_source(&self, error) && rehearsal_run(&self.rehearsal, error) &&
-           (!trace || output_write(trace, self.rehearsal.log.trace->str, error)) &&
-           finish(&self, error);
+           choose_source(&self, error) && rehearse(&self, trace, error);
 }
 
 static bool run(const Arguments *arguments, GError **error) {
@@ -244,7 +277,7 @@ const Command RUN_COMMAND = {
         (const OwnFlag[]){
             {FLAG_STEPS, "N", "How many experiments (default: 5; in a replay, enough)"},
             {FLAG_BATCH, "N", "Choose N experiments at a time"},
-            {FLAG_OUT, "DIR", "Save the study, data, JSON and report in this new folder"},
+            {FLAG_OUT, "DIR", "Save the run in this new folder, or go on with an unfinished one"},
             {FLAG_REPLAY, "FILE", "Choose among this file's rows, and say how few were needed"},
             {FLAG_TRACE, "FILE", "Write the designs that the searches tried, as CSV"},
             {0}},

@@ -28,6 +28,7 @@ struct Rehearsal {
     Source *source;
     size_t steps;
     SearchLog log;
+    GArray *chosen; /* Optional. Of Score: the first batches, as an interrupted run chose them. */
     /* Optional. Called once a batch, from experiment `first` on, is measured and learnt from. */
     bool (*announce)(const Rehearsal *self, size_t first, GError **error);
     void *listener;

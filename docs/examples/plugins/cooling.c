@@ -11,5 +11,5 @@ static boed_status evaluate(void *self, const boed_batch *batch) {
     return BOED_OK;
 }
 
-BOED_MODEL(.name = "cooling", .summary = "A cup cools in a room at 20 degrees", .parameters = 2,
-           .designs = 1, .outputs = 1, .evaluate = evaluate)
+BOED_MODEL(.name = "cooling", .summary = "A cup cools in a room at 20 degrees", .outputs = 1,
+           .evaluate = evaluate, .parameter_names = "start rate", .design_names = "minutes")

@@ -50,5 +50,6 @@ static const char example[] = "[model]\n"
                               "seconds = normal(0.2)\n";
 
 BOED_MODEL(.name = "pendulum", .summary = "The time that a pendulum takes to swing",
-           .options = options, .create = create, .destroy = free, .parameters = 2, .designs = 1,
-           .outputs = 1, .evaluate = evaluate, .example = example)
+           .options = options, .create = create, .destroy = free, .outputs = 1,
+           .evaluate = evaluate, .example = example, .parameter_names = "gravity offset",
+           .design_names = "string")

@@ -1,6 +1,8 @@
 import math
+import os
 import sys
 
+names = os.environ["BOED_INPUTS"].split()
 for line in sys.stdin:
-    start, rate, minutes, step = map(float, line.split())
-    print(20 + (start - 20) * math.exp(-rate * minutes), flush=True)
+    run = {names[i]: float(word) for i, word in enumerate(line.split())}
+    print(20 + (run["start"] - 20) * math.exp(-run["rate"] * run["minutes"]), flush=True)
