@@ -178,5 +178,5 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
 }
 
 BOED_ESTIMATOR(.name = "auto", .summary = "The best bounds of the others, cheapest first",
-               .options = options, .flags = BOED_HEEDS_TARGETS, .estimate = estimate,
-               .min_particles = gaussian_min_particles)
+               .options = options, .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_LIMITS,
+               .estimate = estimate, .min_particles = gaussian_min_particles)

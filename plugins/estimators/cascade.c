@@ -41,4 +41,5 @@ BOED_ESTIMATOR(.name = "cascade",
                .summary =
                    "The paper's rule: gaussian, then laplace, then mixture, until the bounds "
                    "meet",
-               .options = options, .estimate = estimate, .min_particles = gaussian_min_particles)
+               .options = options, .flags = BOED_HEEDS_LIMITS, .estimate = estimate,
+               .min_particles = gaussian_min_particles)

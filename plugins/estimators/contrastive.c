@@ -18,4 +18,4 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
 
 BOED_ESTIMATOR(.name = "contrastive",
                .summary = "Bounds from all pairs of particles; any noise, gains up to log J",
-               .estimate = estimate)
+               .flags = BOED_HEEDS_LIMITS, .estimate = estimate)

@@ -20,4 +20,5 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
 
 BOED_ESTIMATOR(.name = "gaussian",
                .summary = "Bounds from one Gaussian fit; exact for a linear model",
-               .estimate = estimate, .min_particles = gaussian_min_particles)
+               .flags = BOED_HEEDS_LIMITS, .estimate = estimate,
+               .min_particles = gaussian_min_particles)

@@ -200,6 +200,8 @@ static void score_particle(Laplace *laplace, const Newton *search, size_t partic
     double fallback = outcome;
     for (size_t k = 0; k < question->noise->outputs; k++) {
         fallback -= is_count(question->noise->families[k]) ? M_LN2 : 0;
+        /* At a limit it is no probability at all. */
+        fallback -= side_of(question->noise, k, search->observed[k]) == BOED_EXACT ? 0 : INFINITY;
     }
     laplace->uppers[particle] =
         measurements->log_likelihoods[particle * measurements->draws] -
@@ -332,4 +334,5 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
 
 BOED_ESTIMATOR(.name = "laplace",
                .summary = "A lower bound from a Gaussian at each posterior mode; costs model runs",
-               .options = options, .estimate = estimate, .min_particles = gaussian_min_particles)
+               .options = options, .flags = BOED_HEEDS_LIMITS, .estimate = estimate,
+               .min_particles = gaussian_min_particles)

@@ -49,6 +49,8 @@ all_pairs = declare_dependency(
     'all-pairs',
     files(
       'pairs/contrast.c',
+      'pairs/equal_measurements.c',
+      'pairs/kernel_layout.c',
       'pairs/kernel_variants.c',
       'pairs/sums_by_host.c',
       'pairs/sums_by_kernel.c',

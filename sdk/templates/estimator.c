@@ -78,4 +78,4 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
 }
 
 BOED_ESTIMATOR(.name = "@NAME@", .summary = "Nested Monte Carlo", .options = options,
-               .estimate = estimate)
+               .flags = BOED_HEEDS_LIMITS, .estimate = estimate)

@@ -62,7 +62,7 @@ int main(void) {
     const boed_noise noise = {.outputs = 1, .families = &(boed_family){BOED_NORMAL}};
     const Measurements measurements = {&noise, PARTICLES, 1, predictions, .observed = observed};
     const Subset subset = {&PLAIN_HOST, &measurements, 0, PARTICLES, sums};
-    measure(&subset, (KernelVariant){"scalar C", NULL});
+    measure(&subset, (KernelVariant){.name = "scalar C"});
     KernelVariant variants[KERNEL_VARIANTS];
     for (size_t variant = kernel_variants(variants); variant-- > 0;) {
         measure(&subset, variants[variant]);

@@ -38,6 +38,11 @@ bool estimator_accept(Instance *estimator, const boed_noise *noise, GainAbout ab
                       "the estimator '%s' cannot %s; use --estimator %s", table->name, tasks[about],
                       kind_default(BOED_KIND_ESTIMATOR));
     }
+    if (noise->low && !(table->flags & BOED_HEEDS_LIMITS)) {
+        return refuse(error, instance_place(estimator, NULL),
+                      "the estimator '%s' cannot allow for a censored output; use --estimator %s",
+                      table->name, kind_default(BOED_KIND_ESTIMATOR));
+    }
     return !table->accept ||
            instance_result(estimator, table->accept(estimator->state, &estimator->host, noise),
                            error);

@@ -7,14 +7,17 @@
 
 #if defined(KERNEL_AVX512)
 #define KERNEL kernel_avx512
+#define WEIGHT_KERNEL weight_kernel_avx512
 #define LANES 16
 #define NATIVE_MAX _mm512_max_ps
 #elif defined(KERNEL_AVX2)
 #define KERNEL kernel_avx2
+#define WEIGHT_KERNEL weight_kernel_avx2
 #define LANES 8
 #define NATIVE_MAX _mm256_max_ps
 #else
 #define KERNEL kernel_portable
+#define WEIGHT_KERNEL weight_kernel_portable
 #define LANES 4
 #endif
 
@@ -40,7 +43,7 @@ static inline Floats larger(Floats a, Floats b) {
 #endif
 }
 
-/* 2^x for x from -100 to 0, to a relative error of 3e-6. */
+/* 2^x for x from -100 to 100, to a relative error of 3e-6. */
 static inline Floats power_of_two(Floats x) {
     static const float ROUNDER = 0x1.8p23F; /* Adding it leaves x's whole part in the low bits. */
     const Floats rounded = x + ROUNDER;
@@ -57,6 +60,14 @@ static inline void find_exponents(const Block *block, const float *measured, Flo
         const float *highs = block->rows + (1 + 3 * k) * width;
         const float high = measured[2 * k];
         const float low = measured[2 * k + 1];
+        if (block->tails && (high > FLT_MAX || high < -FLT_MAX)) {
+            const float *tail = block->tails + (2 * k + (high > 0)) * width;
+            for (size_t i = 0; i < width; i += LANES) {
+                exponents[i / LANES] = load(before + i) + load(tail + i);
+            }
+            before = (const float *)exponents;
+            continue;
+        }
         for (size_t i = 0; i < width; i += LANES) {
             const Floats gap = ((high - load(highs + i)) + (low - load(highs + width + i))) *
                                load(highs + 2 * width + i);
@@ -107,4 +118,19 @@ BlockSum KERNEL(const Block *block, const float *measured, size_t skipped, float
         total.moment += moments[lane];
     }
     return total;
+}
+
+void WEIGHT_KERNEL(const Block *block, const float *measured, float reference, float *weights,
+                   float *moments) {
+    Floats exponents[BLOCK_PARTICLES / LANES];
+    exponents[0] = (Floats){0};
+    find_exponents(block, measured, exponents);
+    const Floats least = (Floats){0} - 100;
+    for (size_t i = 0; i < block->width / LANES; i++) {
+        const Floats x = -larger(-larger(exponents[i] - reference, least), least);
+        const Floats power = power_of_two(x);
+        const Floats moment = x * power;
+        memcpy(weights + i * LANES, &power, sizeof(power));
+        memcpy(moments + i * LANES, &moment, sizeof(moment));
+    }
 }

@@ -6,6 +6,7 @@
 typedef struct {
     const char *name;
     Kernel *sum;
+    WeightKernel *weigh;
 } KernelVariant;
 
 enum { KERNEL_VARIANTS = 3 };

@@ -63,7 +63,7 @@ void shift_predictions(const boed_noise *noise, const Spread *spreads, boed_pred
                        size_t count) {
     for (size_t i = 0; i < count * noise->outputs; i++) {
         const size_t k = i % noise->outputs;
-        if (!is_count(noise->families[k])) {
+        if (can_shift(noise, k)) {
             const double center = predictions[i].center - spreads[k].middle;
             predictions[i].center = isinf(center) ? copysign(DBL_MAX, center) : center;
         }

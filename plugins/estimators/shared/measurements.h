@@ -20,9 +20,9 @@ typedef struct {
 /* The most draws, a power of two from 1 to 8, whose `cost` each adds up to at most `allowance`. */
 size_t affordable_draws(double cost, double allowance);
 
-/* The question's measurements, in two steps or in one. Each continuous output is measured from its
- * middle in `spreads`, so that its noise is not lost to rounding beside a huge value. They return
- * false if memory ran out. */
+/* The question's measurements, in two steps or in one. Each output that can shift is measured from
+ * its middle in `spreads`, so that its noise is not lost to rounding beside a huge value. They
+ * return false if memory ran out. */
 bool measurements_center(Measurements *measurements, Arena *arena, const boed_question *question,
                          const Spread *spreads);
 bool measurements_draw(Measurements *measurements, Arena *arena, const boed_question *question,

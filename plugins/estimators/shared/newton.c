@@ -11,6 +11,7 @@ static const double LONGEST_STEP = 2; /* In prior standard deviations, for each 
 static const double WIDEST_SPACING = 1e-3;
 static const double LEAST_SPACING = 1e-8;
 static const double LEAST_DAMPING = 1e-3;
+static const double TAIL_REACH = 10; /* In standard deviations. */
 
 bool newton_init(Newton *newton, Arena *arena, const boed_noise *noise, size_t parameters) {
     *newton = (Newton){
@@ -80,6 +81,19 @@ static void judge_trial(Newton *newton, const boed_prediction *predictions) {
     }
 }
 
+/* A reading at a limit pulls on the mean as a normal tail's log probability does: as an exact one
+ * while the mean is far on the wrong side, and not at all once it is far beyond. */
+static void soften(boed_side side, double *weight, double *residual) {
+    const double beyond = -side * *residual;
+    if (beyond < -TAIL_REACH) {
+        return;
+    }
+    const double slope = exp(-beyond * beyond / 2) / (sqrt(M_PI / 2) * erfc(-beyond / M_SQRT2));
+    const double stiffness = beyond > TAIL_REACH ? 0 : sqrt(slope * (slope + beyond));
+    *weight *= stiffness;
+    *residual = stiffness > 0 ? side * slope / stiffness : 0;
+}
+
 /* Writes the likelihood near the point as a least-squares problem, with two residuals for each
  * output: one for its mean and then one for the log of its scale. `weights` turn changes in those
  * into the residuals' units, by Fisher's information. */
@@ -97,6 +111,11 @@ static void linearize(const Newton *newton, double *residuals, double *weights) 
             weights[outputs + k] *= sqrt(at->shape / (at->shape + 3));
         }
         residuals[k] = weights[k] * error;
+        const boed_side side = side_of(newton->noise, k, newton->observed[k]);
+        if (side != BOED_EXACT) {
+            soften(side, &weights[k], &residuals[k]);
+            weights[outputs + k] = 0;
+        }
     }
     double *pulls = residuals + outputs;
     memcpy(pulls, residuals, outputs * sizeof(double));

@@ -13,7 +13,7 @@ static const double LEAST_SIGNAL = 0.1; /* The variance, over the noise's, of a 
 /* Maps a value to units of the noise, one to one, and adds the log of the map's slope. */
 static double compress(const Reduction *reduction, size_t output, double value, double *log_slope) {
     const Spread *spread = &reduction->spreads[output];
-    if (is_count(reduction->measurements->noise->families[output])) {
+    if (!can_shift(reduction->measurements->noise, output)) {
         value -= spread->middle;
     }
     /* The unit is the noise, unless squares would then overflow. */
@@ -28,21 +28,35 @@ static double compress(const Reduction *reduction, size_t output, double value, 
     return copysign(REACH * (1 + excess) * (spread->width / unit), value);
 }
 
-/* Fills `values` with a measurement's compressed outputs. A count is spread evenly over the unit
- * around it: on average its log density is then at most its log probability, which keeps the upper
- * bound. */
+/* A count is spread evenly over the unit around it, and a value at a limit over half a normal
+ * beyond. Less that spread's own log density, the log density of the result is on average at most
+ * the log probability of the value, which keeps the upper bound. */
+static double make_continuous(const Reduction *reduction, size_t output, double value,
+                              double uniform, double *log_slope) {
+    const boed_noise *noise = reduction->question->noise;
+    const boed_side side = side_of(noise, output, value);
+    if (side == BOED_EXACT) {
+        return is_count(noise->families[output]) ? value + (uniform - 0.5) : value;
+    }
+    const double width = reduction->spreads[output].width;
+    const double score = -reduction->question->host->normal_quantile(uniform / 2);
+    *log_slope += (score * score + LOG_TWO_PI) / 2 + log(width / 2);
+    return value + side * score * width;
+}
+
+/* Fills `values` with a measurement's compressed outputs. */
 static double compress_measurement(const Reduction *reduction, size_t measurement, double *values) {
     const boed_question *question = reduction->question;
     const boed_noise *noise = question->noise;
-    if (has_counts(noise)) {
+    if (has_counts(noise) || noise->low) {
         question->host->uniform(boed_substream(question->stream, STREAM_ROUNDING), measurement,
                                 values, noise->outputs);
     }
     double log_slope = 0;
     for (size_t k = 0; k < noise->outputs; k++) {
-        const double rounding = is_count(noise->families[k]) ? values[k] - 0.5 : 0;
         const double value = reduction->measurements->observed[measurement * noise->outputs + k];
-        values[k] = compress(reduction, k, value + rounding, &log_slope);
+        values[k] = make_continuous(reduction, k, value, values[k], &log_slope);
+        values[k] = compress(reduction, k, values[k], &log_slope);
     }
     return log_slope;
 }
@@ -73,7 +87,7 @@ static bool find_axes(Reduction *reduction, Arena *arena, Fold fold, size_t coun
         for (size_t k = 0; k < outputs; k++) {
             double unused = 0;
             means[i * outputs + k] =
-                compress(reduction, k, output_mean(noise->families[k], &row[k]), &unused);
+                compress(reduction, k, clipped_mean(noise, k, &row[k]), &unused);
         }
         if (reduction->correlation) {
             solve_lower(reduction->correlation, outputs, means + i * outputs);

@@ -1,6 +1,6 @@
 /* Coordinates for measurements in which a mixture can be fitted: wild values are drawn in, counts
- * are made continuous, and of many outputs only the leading principal components are kept. The
- * components that are left over get independent normal densities. */
+ * and limits are made continuous, and of many outputs only the leading principal components are
+ * kept. The components that are left over get independent normal densities. */
 #ifndef BOED_ESTIMATORS_REDUCTION_H
 #define BOED_ESTIMATORS_REDUCTION_H
 

@@ -85,7 +85,11 @@ enum {
     BOED_HEEDS_TARGETS = 1,
     /* Since 1.1. It reads `target_values`, so a target may also be a derived quantity, or which of
      * several models is right. Set BOED_HEEDS_TARGETS too, if it is to have targets from 1.0. */
-    BOED_HEEDS_ANY_TARGET = 2
+    BOED_HEEDS_ANY_TARGET = 2,
+    /* Since 1.1. It allows for the noise's `low` and `high`: a density bounds nothing at a limit,
+     * and a center may not be moved away from one. The host refuses to pair any other estimator
+     * with a censored output. */
+    BOED_HEEDS_LIMITS = 4
 };
 
 typedef struct boed_estimator {
