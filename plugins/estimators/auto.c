@@ -142,30 +142,43 @@ static boed_status doubt_estimate(const boed_question *question, boed_score *sco
     return status;
 }
 
-/* It is about all the parameters, whatever the targets. Where a replacement of `contrastive` gives
+/* Where a replacement of `contrastive` gives
  * no isolation, its estimate may be at its ceiling, so the fitted densities must be heard. */
 static boed_status ask_contrastive(const boed_question *question, boed_score *contrast) {
     *contrast = (boed_score){.size = sizeof(*contrast)};
-    const boed_status status = question->ask_about_all(question, "contrastive", NULL, contrast);
+    const boed_status status = question->ask(question, "contrastive", NULL, contrast);
     contrast->isolation = isnan(contrast->isolation) ? 1 : ramp(contrast->isolation, 0, 1);
     return status;
 }
 
-static boed_status find_bounds(const boed_question *question, boed_score *score) {
-    if (question->targets && question->ranking) {
-        return consult(question, "mixture", NULL, score, &score->eig);
+/* Mixtures follow curved outputs better than `targeted`'s one normal density does, which matters
+ * where its contrasts are too few. */
+static boed_status bound_targets(const boed_question *question, boed_score *score) {
+    const boed_host *host = question->host;
+    const char *const settings[] = {"runs", host->text(host, "runs"), NULL};
+    const boed_status status = question->ask(question, "targeted", settings, score);
+    const size_t outputs = question->noise->outputs;
+    const bool wanted = question->ranking
+                            ? saturation(score) > 0 && outputs <= MANY_OUTPUTS
+                            : !is_tight(score, host->number(host, "tolerance")) &&
+                                  outputs <= TOO_MANY_OUTPUTS;
+    if (status != BOED_OK || !wanted || question->count < FEWEST_FOR_MIXTURE) {
+        return status;
     }
+    double fitted = NAN;
+    const boed_status more = consult(question, "mixture", NULL, score, &fitted);
+    score->eig += saturation(score) * fmax(fitted - score->eig, 0);
+    score->eig = question->ranking ? score->eig : within_bounds(score, score->eig);
+    return more;
+}
+
+static boed_status bound_all(const boed_question *question, boed_score *score) {
     boed_score contrast;
     boed_status status = ask_contrastive(question, &contrast);
     if (status != BOED_OK || question->ranking) {
         return status == BOED_OK ? rank(question, &contrast, score) : status;
     }
     offer_upper(score, (Average){contrast.upper, contrast.upper_se}, contrast.upper_by);
-    if (question->targets) {
-        status = consult(question, "mixture", NULL, score, &score->eig);
-        score->eig = within_bounds(score, score->eig);
-        return status;
-    }
     offer_lower(score, (Average){contrast.lower, contrast.lower_se}, contrast.lower_by);
     status = tighten(question, &contrast, score);
     score->eig = best_estimate(question, &contrast, score);
@@ -174,9 +187,9 @@ static boed_status find_bounds(const boed_question *question, boed_score *score)
 
 static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
     (void)self;
-    return estimate_projected(question, find_bounds, score);
+    return estimate_projected(question, question->targets ? bound_targets : bound_all, score);
 }
 
 BOED_ESTIMATOR(.name = "auto", .summary = "The best bounds of the others, cheapest first",
-               .options = options, .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_LIMITS,
+               .options = options, .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_ANY_TARGET | BOED_HEEDS_LIMITS,
                .estimate = estimate, .min_particles = gaussian_min_particles)

@@ -2,13 +2,14 @@
 #include "shared/projection.h"
 
 static boed_status find_bounds(const boed_question *question, boed_score *score) {
-    Contrast contrast = {0};
-    const boed_status status = contrast_particles(question, &contrast);
+    Arena arena = {0};
+    Contrast contrast;
+    const boed_status status = contrast_particles(&contrast, &arena, question);
     offer_lower(score, contrast.lower, NULL);
     offer_upper(score, contrast.upper, NULL);
     score->eig = contrast.lower.value;
     score->isolation = contrast.isolation;
-    return status;
+    return arena_finish(&arena, question->host, status);
 }
 
 static boed_status estimate(void *self, const boed_question *question, boed_score *score) {

@@ -17,6 +17,8 @@ foreach name, flags : kernel_flags
   )
 endforeach
 
+vectorize = cc.get_supported_arguments('-ftree-vectorize')
+
 estimation = declare_dependency(
   link_with: static_library(
     'estimation',
@@ -35,10 +37,11 @@ estimation = declare_dependency(
       'shared/regression.c',
       'shared/slice.c',
       'shared/span.c',
+      'shared/target_values.c',
     ),
     dependencies: numerics,
     gnu_symbol_visibility: 'hidden',
-    c_args: cc.get_supported_arguments('-ftree-vectorize'),
+    c_args: vectorize,
     pic: true,
   ),
   dependencies: numerics,
@@ -58,13 +61,27 @@ all_pairs = declare_dependency(
     dependencies: estimation,
     link_with: kernels,
     gnu_symbol_visibility: 'hidden',
-    c_args: cc.get_supported_arguments('-ftree-vectorize'),
+    c_args: vectorize,
     pic: true,
   ),
   dependencies: estimation,
 )
 
 plugins += {'name': 'contrastive', 'sources': files('contrastive.c'), 'dependencies': all_pairs}
+plugins += {
+  'name': 'targeted',
+  'sources': files(
+    'targeted.c',
+    'targets/cell_bounds.c',
+    'targets/cell_sums.c',
+    'targets/cells.c',
+    'targets/detrended.c',
+    'targets/fitted_bound.c',
+    'targets/linear_bounds.c',
+    'targets/trend.c',
+  ),
+  'dependencies': [all_pairs, declare_dependency(compile_args: vectorize)],
+}
 foreach name : ['auto', 'cascade', 'gaussian', 'laplace', 'mixture']
   plugins += {'name': name, 'sources': files(name + '.c'), 'dependencies': estimation}
 endforeach

@@ -6,6 +6,7 @@
 #include "shared/parallel_loop.h"
 #include "shared/projection.h"
 #include "shared/reduction.h"
+#include "shared/target_values.h"
 
 #include <string.h>
 
@@ -52,6 +53,19 @@ typedef struct {
     size_t count, width;
     double *rows;
 } Training;
+
+/* Before any data, the density of targets that are parameters is known. */
+static bool has_known_targets(const boed_question *question) {
+    return question->from_prior && question->target_latents;
+}
+
+static const double *unknowns_of(const boed_question *question, Arena *arena) {
+    if (question->targets == 0 || question->target_latents) {
+        return question->targets ? question->target_latents : question->latents;
+    }
+    return targets_are_tied(question) ? target_scores(question, arena, true)
+                                      : target_features(question, arena);
+}
 
 /* Fits `dimensions` columns of the rows, from `first` on. */
 static bool density_fit(Density *density, Training *training, size_t first, size_t dimensions) {
@@ -141,7 +155,7 @@ static bool score_particles(Scoring *scoring, Training *training) {
     const boed_question *question = scoring->question;
     const Measurements *measurements = &scoring->measurements;
     const size_t kept = training->reduction.kept;
-    const bool fits_targets = question->targets > 0 && !question->from_prior;
+    const bool fits_targets = question->targets > 0 && !has_known_targets(question);
     Density outcome, joint, given, targets;
     if (!density_fit(&outcome, training, 0, kept) ||
         (scoring->wants_lower && !(density_fit(&joint, training, 0, training->width) &&
@@ -188,7 +202,6 @@ static void score_fold(void *context, size_t index, size_t worker) {
     arena_clear(&training.arena);
 }
 
-/* Before any data, the targets' density is known. */
 static void find_prior_marginals(const Scoring *scoring, Arena *arena) {
     const size_t size = scoring->unknowns;
     double *scratch = arena_doubles(arena, size);
@@ -232,7 +245,7 @@ static boed_status find_bounds(const boed_question *question, boed_score *score)
                        .spreads = output_spreads(question, &arena),
                        .components = (size_t)host->number(host, "components"),
                        .unknowns = question->targets ? question->targets : question->parameters,
-                       .latents = question->targets ? question->target_latents : question->latents,
+                       .latents = unknowns_of(question, &arena),
                        .wants_lower =
                            question->targets || (question->log_densities && !question->ranking),
                        .uppers = arena_doubles(&arena, question->count),
@@ -243,7 +256,7 @@ static boed_status find_bounds(const boed_question *question, boed_score *score)
     if (!measurements_simulate(&scoring.measurements, &arena, question, draws, scoring.spreads)) {
         return arena_finish(&arena, host, BOED_OK);
     }
-    if (question->targets && question->from_prior) {
+    if (question->targets && has_known_targets(question)) {
         find_prior_marginals(&scoring, &arena);
     }
     const boed_status status = parallel_loop(host, FOLDS, cost, score_fold, &scoring);
@@ -261,5 +274,5 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
 
 BOED_ESTIMATOR(.name = "mixture",
                .summary = "Bounds from Gaussian mixtures, for skewed or multi-modal outcomes",
-               .options = options, .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_LIMITS,
+               .options = options, .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_ANY_TARGET | BOED_HEEDS_LIMITS,
                .estimate = estimate, .min_particles = gaussian_min_particles)

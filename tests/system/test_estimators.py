@@ -167,8 +167,7 @@ def test_the_gain_about_a_target():
     exact = math.log((1 + 4 + 2 + 1) / (4 * 0.75 + 1)) / 2
     found = score("eig --at p=1 --target a", own)
     assert found["eig"] == pytest.approx(exact, abs=0.03)
-    holds(found, exact, math.inf)
-    assert found["upper"] == pytest.approx(math.log(8) / 2, abs=0.05)
+    holds(found, exact, 0.05)
     refused("eig --at p=1 --target a --estimator gaussian", own, naming=["auto"])
 
 
@@ -179,7 +178,7 @@ def test_a_target_has_a_lower_bound_after_data():
     after = before + np.outer([1, 0], [1, 0])
     exact = math.log(np.linalg.inv(before)[1, 1] / np.linalg.inv(after)[1, 1]) / 2
     found = score("eig --at p=0 --target b", own)
-    holds(found, exact, math.inf)
+    holds(found, exact, 0.08)
     assert found["lower"] == pytest.approx(exact, abs=0.05)
 
 

@@ -44,10 +44,6 @@ def test_auto_takes_its_bounds_from_a_replaced_contrastive():
     found = score("eig --at x=2 --plugin-path mine", line())
     assert (found["lower"], found["eig"], found["upper"]) == (0.0625, 0.0625, 0.078125)
     assert found["lower_by"] == found["upper_by"] == "contrastive"
-    # What bounds the whole gain from above also bounds a target's, but not from below.
-    found = score("eig --at x=2 --target v --plugin-path mine", line())
-    assert (found["upper"], found["upper_by"]) == (0.078125, "contrastive")
-    assert found["lower_by"] == "mixture"
 
 
 def test_auto_does_without_the_isolation_and_bounds_of_a_replaced_contrastive():

@@ -9,7 +9,6 @@ static const double OVERHEAD_OF_OUTPUT = 100;
 typedef struct {
     const boed_question *question;
     GaussianFit *fit;
-    double *lowers, *uppers; /* Each particle's term of the bounds. */
     double *centers;         /* Scratch for each fold. */
     bool fitted[FOLDS];
 } Scoring;
@@ -34,18 +33,18 @@ static void score_fold(void *context, size_t index, size_t worker) {
                                               question->latents + j * question->parameters);
         }
         const double log_density = question->log_densities ? question->log_densities[j] : NAN;
-        scoring->lowers[j] = lower / (double)measurements->draws - log_density;
-        scoring->uppers[j] = upper / (double)measurements->draws;
+        scoring->fit->lowers[j] = lower / (double)measurements->draws - log_density;
+        scoring->fit->uppers[j] = upper / (double)measurements->draws;
     }
 }
 
 static void summarize(GaussianFit *fit, const Scoring *scoring) {
     const boed_question *question = scoring->question;
-    fit->lower = with_evidence_error(average(scoring->lowers, question->count), question);
+    fit->lower = with_evidence_error(average(fit->lowers, question->count), question);
     /* A density is not a probability of a count or of a limit, so it bounds nothing from above. */
     fit->upper = has_counts(question->noise) || question->noise->low
                      ? (Average){NAN, NAN}
-                     : average(scoring->uppers, question->count);
+                     : average(fit->uppers, question->count);
     fit->eig = fit->upper.value;
     if (!isfinite(fit->eig) || (question->ranking && is_plain_normal(question->noise))) {
         fit->eig = 0;
@@ -88,10 +87,10 @@ boed_status gaussian_fit_question(GaussianFit *fit, Arena *arena, const boed_que
     const double splitting = span ? (double)outputs * (size + OVERHEAD_OF_OUTPUT) : 0;
     const double cost = (double)question->count * (size * size + splitting + OVERHEAD);
     const size_t draws = affordable_draws(cost, question->ranking ? ALLOWANCE / 50 : ALLOWANCE);
+    fit->lowers = arena_doubles(arena, question->count);
+    fit->uppers = arena_doubles(arena, question->count);
     Scoring scoring = {.question = question,
                        .fit = fit,
-                       .lowers = arena_doubles(arena, question->count),
-                       .uppers = arena_doubles(arena, question->count),
                        .centers = arena_doubles(arena, FOLDS * question->parameters)};
     for (size_t index = 0; index < FOLDS; index++) {
         regression_init(&fit->folds[index], arena, question, span);

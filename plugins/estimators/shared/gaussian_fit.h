@@ -11,6 +11,7 @@ typedef struct {
     Span span;
     Regression folds[FOLDS];
     Average lower, upper; /* NaN where there is no bound. */
+    double *lowers, *uppers; /* Each particle's term of them. */
     double eig;
 } GaussianFit;
 

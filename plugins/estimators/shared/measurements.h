@@ -5,7 +5,7 @@
 #include "output_statistics.h"
 
 /* The labels of the substreams that the estimators draw from. */
-enum { STREAM_NOISE, STREAM_STRATA, STREAM_ROUNDING, STREAM_IMPORTANCE };
+enum { STREAM_NOISE, STREAM_STRATA, STREAM_ROUNDING, STREAM_IMPORTANCE, STREAM_TIES };
 
 /* Number `j * draws + r` is particle j's r-th measurement. */
 typedef struct {

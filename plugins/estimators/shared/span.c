@@ -111,13 +111,10 @@ static bool find_axes(Span *span, const boed_prediction *predictions, size_t cou
     return true;
 }
 
-bool span_find(Span *span, Arena *arena, const boed_noise *noise,
-               const boed_prediction *predictions, size_t count) {
+void span_find_any(Span *span, Arena *arena, const boed_noise *noise,
+                   const boed_prediction *predictions, size_t count, size_t most) {
     const size_t outputs = noise->outputs;
-    if (outputs < FEWEST_OUTPUTS) {
-        return false;
-    }
-    const size_t most = 3 * outputs / 4 < count ? 3 * outputs / 4 : count;
+    most = most < outputs ? most : outputs;
     *span = (Span){.noise = noise,
                    .origin = arena_doubles(arena, outputs),
                    .units = arena_doubles(arena, outputs),
@@ -125,15 +122,38 @@ bool span_find(Span *span, Arena *arena, const boed_noise *noise,
                    .axes = arena_doubles(arena, (most + 1) * outputs),
                    .coordinates = arena_doubles(arena, count * most)};
     if (arena->failed) {
-        return false;
+        return;
     }
     choose_units(span, predictions, count);
     if (!isfinite(span->log_units) || !find_axes(span, predictions, count, most)) {
-        return false;
+        span->rank = 0;
     }
     for (size_t j = 1; j < count; j++) {
         memmove(span->coordinates + j * span->rank, span->coordinates + j * most,
                 span->rank * sizeof(double));
     }
-    return true;
+}
+
+bool span_find(Span *span, Arena *arena, const boed_noise *noise,
+               const boed_prediction *predictions, size_t count) {
+    if (noise->outputs < FEWEST_OUTPUTS) {
+        return false;
+    }
+    const size_t most = 3 * noise->outputs / 4;
+    span_find_any(span, arena, noise, predictions, count, most < count ? most : count);
+    return span->rank > 0;
+}
+
+void span_offsets(const Span *span, const double *coordinates, double *offsets) {
+    const size_t outputs = span->noise->outputs;
+    memset(offsets, 0, outputs * sizeof(double));
+    for (size_t r = 0; r < span->rank; r++) {
+        add_scaled(offsets, coordinates[r], span->axes + r * outputs, outputs);
+    }
+    if (span->correlation) {
+        multiply_lower(span->correlation, outputs, offsets);
+    }
+    for (size_t k = 0; k < outputs; k++) {
+        offsets[k] *= span->units[k];
+    }
 }

@@ -20,6 +20,13 @@ typedef struct {
 bool span_find(Span *span, Arena *arena, const boed_noise *noise,
                const boed_prediction *predictions, size_t count);
 
+/* The same, even if it saves nothing. Its rank is 0 if it would be above `most`. */
+void span_find_any(Span *span, Arena *arena, const boed_noise *noise,
+                   const boed_prediction *predictions, size_t count, size_t most);
+
+/* How far each output moves for a move by `coordinates`. */
+void span_offsets(const Span *span, const double *coordinates, double *offsets);
+
 /* Fills `coordinates` from the outputs' `values`, which it overwrites. Returns their squared
  * distance from the span. */
 double span_split(const Span *span, double *values, double *coordinates);
