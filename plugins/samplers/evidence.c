@@ -25,6 +25,11 @@ static double tally_variance(const Tally *tally, double independent) {
     return fmax(tally->count / effective - 1, 0) / independent;
 }
 
+void evidence_revise(Evidence *evidence, Evidence fresh) {
+    if (fresh.variance < fmax(evidence->variance, 0.1 * 0.1))
+        *evidence = fresh;
+}
+
 Evidence evidence_by_importance(const double *proposed, size_t count) {
     const double value = log_sum_exp(proposed, count) - log((double)count);
     Tally weights = {0};
@@ -33,10 +38,11 @@ Evidence evidence_by_importance(const double *proposed, size_t count) {
     return (Evidence){value, tally_variance(&weights, weights.count)};
 }
 
-static double count_independent(const double *values, size_t count) {
+double count_independent(const double *points, size_t count, size_t dimensions) {
     double squares = 0;
     for (size_t first = 0, end = 0; first < count; first = end) {
-        for (end = first + 1; end < count && values[end] == values[first];)
+        for (end = first + 1;
+             end < count && points[end * dimensions] == points[first * dimensions];)
             end++;
         squares += (double)(end - first) * (double)(end - first);
     }
@@ -52,7 +58,7 @@ static Tally tally_logistic(const double *ratios, size_t count, double centre, d
 
 Evidence evidence_by_bridge(const double *proposed, size_t proposed_count, const double *sampled,
                             size_t sampled_count) {
-    const double independent = count_independent(sampled, sampled_count);
+    const double independent = count_independent(sampled, sampled_count, 1);
     /* The best bridge for independent draws, moved towards the proposal's, which truly are. */
     const double offset = log((double)proposed_count / independent) + 1;
     Evidence evidence = {evidence_by_importance(proposed, proposed_count).value, INFINITY};

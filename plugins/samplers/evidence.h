@@ -10,6 +10,12 @@ typedef struct {
     double variance; /* Of `value`; infinite if nothing is known. */
 } Evidence;
 
+/* Replaces an estimate that has inherited every earlier error by a fresh one, if that is fair. */
+void evidence_revise(Evidence *evidence, Evidence fresh);
+
+/* How many independent points count x dimensions `points` are worth, if copies are neighbours. */
+double count_independent(const double *points, size_t count, size_t dimensions);
+
 /* Importance sampling, from the ratios of draws from the proposal. */
 Evidence evidence_by_importance(const double *proposed, size_t count);
 

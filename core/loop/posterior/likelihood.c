@@ -1,38 +1,12 @@
 #include "loop/posterior/likelihood.h"
 
+#include "loop/posterior/row_predictions.h"
+
 #include <math.h>
 
-/* Inputs are run a block at a time. Between blocks, latents that are out of the running leave. */
-enum { BLOCKS = 16, BLOCK_PREDICTIONS = 1 << 16 };
-
-static bool check_rows(const boed_data *data, size_t first_row, size_t rows, GError **error) {
-    return (rows <= data->rows && first_row <= data->rows - rows) ||
-           fault(error, BOED_FAILED, "the sampler '%s' asked for a row past the last of %zu",
-                 instance_of(data->host)->plugin->common.name, data->rows);
-}
-
-static boed_status differentiate(const boed_data *data, size_t row, const double *latents,
-                                 size_t count, boed_prediction *predictions, double *derivatives) {
-    const Measurements *self = (const Measurements *)data;
-    GError *error = NULL;
-    if (check_rows(data, row, 1, &error)) {
-        const Row *input = measurements_row(self, row);
-        const PredictionRequest request = {.design = input->design,
-                                           .step = input->step,
-                                           .count = count,
-                                           .latents = latents,
-                                           .predictions = predictions,
-                                           .derivatives = derivatives,
-                                           .tally = self->tally};
-        predictor_predict(self->predictor, PURPOSE_POSTERIOR, &request, 1, SIZE_MAX, &error);
-    }
-    return instance_relay(instance_of(data->host), error);
-}
-
-static boed_status predict(const boed_data *data, size_t row, const double *latents, size_t count,
-                           boed_prediction *predictions) {
-    return differentiate(data, row, latents, count, predictions, NULL);
-}
+/* Inputs are run a block at a time. Between blocks, latents that are out of the running leave.
+ * Rows that share the model's work go together, as far as memory allows. */
+enum { BLOCKS = 16, BLOCK_PREDICTIONS = 1 << 16, SHARED_PREDICTIONS = 1 << 20 };
 
 /* A sum over rows, for the latents that are still in the running. */
 typedef struct {
@@ -141,8 +115,10 @@ static bool add_all(Sum *self, const double *floors, GError **error) {
         if (self->alive == 0) {
             break;
         }
-        const size_t fitting = MAX(BLOCK_PREDICTIONS / (self->alive * outputs), 1);
-        const size_t block = MIN((self->inputs + BLOCKS - 1) / BLOCKS, fitting);
+        const bool share = self->measurements->rows_share_runs;
+        const size_t room = share ? SHARED_PREDICTIONS : BLOCK_PREDICTIONS;
+        const size_t fitting = MAX(room / (self->alive * outputs), 1);
+        const size_t block = share ? fitting : MIN((self->inputs + BLOCKS - 1) / BLOCKS, fitting);
         const size_t inputs = MIN(block, self->inputs - first);
         if (!add_block(self, first, inputs, error)) {
             return false;
@@ -156,7 +132,7 @@ static boed_status log_likelihood(const boed_data *data, size_t first_row, size_
                                   const double *latents, size_t count, const double *floors,
                                   double *results) {
     GError *error = NULL;
-    if (!check_rows(data, first_row, rows, &error) || count == 0) {
+    if (!rows_check(data, first_row, rows, &error) || count == 0) {
         return instance_relay(instance_of(data->host), error);
     }
     g_auto(Sum) sum = {.measurements = (const Measurements *)data,
@@ -204,7 +180,6 @@ static boed_status unexplained(const boed_data *data, size_t row) {
 void likelihood_offer(Measurements *measurements) {
     boed_data *data = &measurements->data;
     data->log_likelihood = log_likelihood;
-    data->predict = predict;
-    data->differentiate = measurements->runtime->model->has_jacobian ? differentiate : NULL;
     data->unexplained = unexplained;
+    row_predictions_offer(measurements);
 }

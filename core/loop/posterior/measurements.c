@@ -39,6 +39,8 @@ void measurements_free(Measurements *self) {
         g_array_unref(self->last_same);
         g_array_unref(self->ceilings);
         g_hash_table_unref(self->inputs);
+        g_clear_pointer(&self->ahead.latents, g_bytes_unref);
+        g_free(self->ahead.predictions);
         g_free(self);
     }
 }

@@ -4,6 +4,13 @@
 #include "evaluation/predictor.h"
 #include "study/dataset.h"
 
+/* Predictions for rows that the sampler has yet to be shown: see row_predictions.c. */
+typedef struct {
+    GBytes *latents;
+    size_t first_row, rows, next_row; /* The last is the first that has not been asked for. */
+    boed_prediction *predictions;
+} LookAhead;
+
 typedef struct {
     /* First, so that its pointer leads back here. Its `rows` may be fewer than are held. */
     boed_data data;
@@ -20,6 +27,9 @@ typedef struct {
     GHashTable *inputs;        /* From a model input to the latest row with it. */
     /* Added to a log density of the working scale, it gives one in the user's units. */
     double log_jacobian;
+    /* Whether rows that are asked for together cost the model little more than one does. */
+    bool rows_share_runs;
+    LookAhead ahead;
     Tally *tally; /* Where the sampler's runs are counted. */
 } Measurements;
 

@@ -4,6 +4,7 @@ loop_sources += files(
   'measurements.c',
   'modes.c',
   'posterior.c',
+  'row_predictions.c',
   'residuals.c',
   'valley.c',
   'whitening.c',

@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-enum { BLOCK = 256 }; /* Particles in one thread's share of a loop. */
+enum { BLOCK = 256 };      /* Particles in one thread's share of a loop. */
+enum { SCRATCH_ROWS = 3 }; /* Of `dimensions` numbers: what a share needs, however short. */
 
 bool mover_init(Mover *mover, Arena *arena, const boed_data *data, Population *population) {
     const size_t count = population->count, dimensions = population->dimensions;
@@ -16,22 +17,13 @@ bool mover_init(Mover *mover, Arena *arena, const boed_data *data, Population *p
                      .moves = arena_take(arena, count, sizeof(Move)),
                      .uniforms = arena_doubles(arena, count),
                      .floors = arena_doubles(arena, count),
-                     .scratch = arena_doubles(arena, count * dimensions)};
-    return proposal_init(&mover->proposals[0], arena, dimensions) &&
-           proposal_init(&mover->proposals[1], arena, dimensions) &&
-           population_init(&mover->landings, arena, count, dimensions);
+                     .scratch = arena_doubles(arena, (count + SCRATCH_ROWS) * dimensions)};
+    return population_init(&mover->landings, arena, count, dimensions);
 }
 
-static size_t half_of(const Population *population, size_t particle) {
-    return particle >= population->count / 2;
-}
-
-static size_t half_start(const Population *population, size_t half) {
-    return half * population->count / 2;
-}
-
-static size_t half_size(const Population *population, size_t half) {
-    return half_start(population, half + 1) - half_start(population, half);
+void mover_clear(Mover *mover) {
+    subspace_clear(&mover->proposals[0]);
+    subspace_clear(&mover->proposals[1]);
 }
 
 static void fit_half(void *context, size_t half, size_t worker) {
@@ -39,28 +31,38 @@ static void fit_half(void *context, size_t half, size_t worker) {
     Mover *mover = context;
     const Population *population = mover->population;
     const size_t dimensions = population->dimensions, first = half_start(population, half);
-    Proposal *proposal = &mover->proposals[half];
-    if (!proposal_fit(proposal, population->latents + half_start(population, 1 - half) * dimensions,
-                      half_size(population, 1 - half), mover->data->host))
-        return;
-    for (size_t i = first; i < first + half_size(population, half); i++)
-        mover->log_proposals[i] = proposal_log_density(
+    Subspace *proposal = &mover->proposals[half];
+    mover->fitted[half] =
+        subspace_fit(proposal, population->latents + half_start(population, 1 - half) * dimensions,
+                     half_size(population, 1 - half), dimensions,
+                     population->count >= particles_for_a_shape(dimensions), mover->data->host);
+    for (size_t i = first; mover->fitted[half] && i < first + half_size(population, half); i++)
+        mover->log_proposals[i] = subspace_log_density(
             proposal, population->latents + i * dimensions, mover->scratch + first * dimensions);
 }
 
-boed_status mover_fit(Mover *mover) {
-    const boed_host *host = mover->data->host;
-    host->parallel(2, 0, fit_half, mover);
+MoveKind choose_kind(PopulationState *state, MoveKind kinds) {
+    MoveKind best = MOVE_JUMP;
+    for (MoveKind kind = 0; kind < kinds; kind++) {
+        state->waits[kind]++;
+        if ((state->gains[kind] + 0.005) * state->waits[kind] >
+            (state->gains[best] + 0.005) * state->waits[best])
+            best = kind;
+    }
+    return best;
+}
+
+boed_status status_of_fits(const boed_host *host, const bool fitted[2]) {
     if (host->cancelled(host))
         return BOED_CANCELLED;
-    if (mover->proposals[0].count == 0 || mover->proposals[1].count == 0)
+    if (!fitted[0] || !fitted[1])
         return boed_fail(host, "there is not enough memory to move the particles");
     return BOED_OK;
 }
 
-/* A quarter of the steps are far shorter than the rest, for particles in narrow places. */
-static double vary_step(double step, double uniform) {
-    return step * fmin(1, 64 * uniform * uniform * uniform);
+boed_status mover_fit(Mover *mover) {
+    mover->data->host->parallel(2, 0, fit_half, mover);
+    return status_of_fits(mover->data->host, mover->fitted);
 }
 
 /* These two fill `to`, and return the move's memory. */
@@ -69,13 +71,10 @@ static double propose_local(const Mover *mover, size_t particle, const double *u
                             double *scratch) {
     const size_t dimensions = mover->population->dimensions;
     const double *from = mover->population->latents + particle * dimensions;
-    const Proposal *proposal = &mover->proposals[half_of(mover->population, particle)];
-    const Term *term = proposal_term_at(proposal, from, uniforms[0], scratch);
+    const Subspace *proposal = &mover->proposals[half_of(mover->population, particle)];
     const double step = vary_step(mover->step, uniforms[1]);
     mover->data->host->normal(boed_substream(mover->stream, 0), particle, to, dimensions);
-    term_step(term, dimensions, from, step, to);
-    /* At best it forgets its place within one term. */
-    return 1 - term->weight * (1 - sqrt(1 - step * step));
+    return memory_after_step(subspace_step(proposal, from, uniforms[0], step, to, scratch), step);
 }
 
 static double propose_difference(const Mover *mover, size_t particle, const double *uniforms,
@@ -96,21 +95,21 @@ static void propose(Mover *mover, size_t index, double *scratch) {
     const Population *population = mover->population;
     const boed_host *host = mover->data->host;
     Move *move = &mover->moves[index];
-    const Proposal *proposal = &mover->proposals[half_of(population, move->particle)];
+    const Subspace *proposal = &mover->proposals[half_of(population, move->particle)];
     double *to = mover->landings.latents + index * population->dimensions;
     double uniforms[4];
     host->uniform(mover->stream, move->particle, uniforms, 4);
     if (mover->kind == MOVE_JUMP) {
         for (size_t k = 0; k < population->dimensions; k++)
             to[k] = host->normal_quantile(to[k]);
-        proposal_draw(proposal, mover->uniforms[index], to);
+        subspace_draw(proposal, mover->uniforms[index], to, scratch);
         move->memory = 0;
     } else if (mover->kind == MOVE_LOCAL) {
         move->memory = propose_local(mover, move->particle, uniforms, to, scratch);
     } else {
         move->memory = propose_difference(mover, move->particle, uniforms, to);
     }
-    move->log_proposal = proposal_log_density(proposal, to, scratch);
+    move->log_proposal = subspace_log_density(proposal, to, scratch);
     move->threshold = population_log_density(population, move->particle) + log(uniforms[3]);
     if (mover->kind != MOVE_DIFFERENCE)
         move->threshold += move->log_proposal - mover->log_proposals[move->particle];

@@ -4,9 +4,10 @@
 #define BOED_SAMPLERS_MOVES_H
 
 #include "population.h"
-#include "samplers/proposal.h"
+#include "subspace.h"
 
 #include <boed/sampler.h>
+#include <math.h>
 
 /* One particle's proposed move. */
 typedef struct {
@@ -19,7 +20,8 @@ typedef struct {
 typedef struct {
     const boed_data *data;
     Population *population;
-    Proposal proposals[2]; /* For each half. */
+    Subspace proposals[2]; /* For each half. */
+    bool fitted[2];
     double *log_proposals; /* Each particle's, under its half's proposal. */
     double *memories;      /* Each particle's correlation with where it began. */
     /* Jumps whose ratio (see evidence.h) falls below this need not be run to the end. */
@@ -35,8 +37,25 @@ typedef struct {
     double *uniforms, *floors, *scratch;
 } Mover;
 
+/* A quarter of the steps are far shorter than the rest, for particles in narrow places. */
+static inline double vary_step(double step, double uniform) {
+    return step * fmin(1, 64 * uniform * uniform * uniform);
+}
+
+/* At best a step forgets a particle's place within one term of the proposal, of this weight. */
+static inline double memory_after_step(double weight, double step) {
+    return 1 - weight * (1 - sqrt(1 - step * step));
+}
+
+/* Favours the kind of move that has done most, among the first `kinds`, but comes back to each. */
+MoveKind choose_kind(PopulationState *state, MoveKind kinds);
+
+/* The status after trying to fit a proposal to each half. */
+boed_status status_of_fits(const boed_host *host, const bool fitted[2]);
+
 /* False if memory ran out. */
 bool mover_init(Mover *mover, Arena *arena, const boed_data *data, Population *population);
+void mover_clear(Mover *mover);
 
 /* Fits the proposals to the population as it is now, which must have equal weights. */
 boed_status mover_fit(Mover *mover);

@@ -3,6 +3,7 @@
 #ifndef BOED_SAMPLERS_POPULATION_H
 #define BOED_SAMPLERS_POPULATION_H
 
+#include "blocks/dependence.h"
 #include "common/arena.h"
 #include "samplers/evidence.h"
 
@@ -32,7 +33,21 @@ typedef struct {
     double *settled, *fresh; /* Log likelihoods of the first `settled_rows` rows, and the rest. */
     double *log_weights;
     PopulationState state;
+    Dependence *dependence; /* Borrowed. NULL if there are too few latents for it to matter. */
 } Population;
+
+/* Each half of the particles is moved by proposals that are made from the other. */
+static inline size_t half_of(const Population *population, size_t particle) {
+    return particle >= population->count / 2;
+}
+
+static inline size_t half_start(const Population *population, size_t half) {
+    return half * population->count / 2;
+}
+
+static inline size_t half_size(const Population *population, size_t half) {
+    return half_start(population, half + 1) - half_start(population, half);
+}
 
 /* False if memory ran out. */
 bool population_init(Population *population, Arena *arena, size_t count, size_t dimensions);

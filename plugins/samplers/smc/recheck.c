@@ -88,6 +88,7 @@ boed_status recheck_run(Recheck *recheck, Population *population, const boed_dat
     Population pass;
     if (!population_init(&pass, &arena, population->count, population->dimensions))
         return arena_finish(&arena, data->host, BOED_OK);
+    pass.dependence = population->dependence;
     boed_status status = BOED_OK;
     bool found = true;
     for (size_t i = 0; i < MOST_PASSES && status == BOED_OK && found && recheck->disagreement > 0;

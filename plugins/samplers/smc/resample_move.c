@@ -1,5 +1,7 @@
 #include "resample_move.h"
 
+#include "blocks/block_moves.h"
+#include "common/linalg.h"
 #include "moves.h"
 
 #include <math.h>
@@ -20,6 +22,7 @@ typedef struct {
 
 typedef struct {
     Mover mover;
+    BlockMover *blocks; /* Used instead, if the latents are partitioned. */
     Population *population;
     boed_stream stream;
     double goal;
@@ -44,8 +47,10 @@ static int compare_keys(const void *left, const void *right) {
 /* Lists in `copies` the particles that repeat an earlier one, and returns their number. */
 static size_t find_copies(ResampleMove *self) {
     const Population *population = self->population;
-    for (size_t i = 0; i < population->count; i++)
-        self->sorted[i] = (Keyed){population->latents[i * population->dimensions], i};
+    for (size_t i = 0; i < population->count; i++) {
+        const double *latents = population->latents + i * population->dimensions;
+        self->sorted[i] = (Keyed){dot(latents, latents, population->dimensions), i};
+    }
     qsort(self->sorted, population->count, sizeof(Keyed), compare_keys);
     size_t count = 0;
     for (size_t i = 1; i < population->count; i++)
@@ -56,18 +61,6 @@ static size_t find_copies(ResampleMove *self) {
 
 static bool has_mixed(const ResampleMove *self) {
     return self->population->state.memory <= self->goal;
-}
-
-/* Favours the kind of move that has done most, but comes back to each. */
-static MoveKind choose_kind(PopulationState *state) {
-    MoveKind best = MOVE_JUMP;
-    for (MoveKind kind = 0; kind < MOVE_KINDS; kind++) {
-        state->waits[kind]++;
-        if ((state->gains[kind] + 0.005) * state->waits[kind] >
-            (state->gains[best] + 0.005) * state->waits[best])
-            best = kind;
-    }
-    return best;
 }
 
 static void keep_jumps(ResampleMove *self) {
@@ -116,29 +109,27 @@ static void begin_round(ResampleMove *self) {
     self->proposed_count = 0;
 }
 
-static boed_status run_round(ResampleMove *self, bool *mixed) {
+static boed_status run_round(ResampleMove *self) {
+    if (self->blocks)
+        return block_mover_round(self->blocks, self->goal,
+                                 boed_substream(self->stream, ++self->sweeps));
     boed_status status = mover_fit(&self->mover);
     if (status != BOED_OK)
         return status;
     begin_round(self);
     const size_t length = self->sweeps == 0 ? FIRST_SWEEPS : 6 + self->population->dimensions;
-    *mixed = false;
-    for (size_t i = 0; i < length && status == BOED_OK && !*mixed; i++) {
-        const MoveKind favourite = choose_kind(&self->population->state);
+    for (size_t i = 0; i < length && status == BOED_OK && !has_mixed(self); i++) {
+        const MoveKind favourite = choose_kind(&self->population->state, MOVE_KINDS);
         status = sweep(self, i == 0 ? MOVE_JUMP : favourite);
-        *mixed = has_mixed(self);
     }
     return status;
 }
 
-/* The product of mean weights inherits every earlier error, so a fair bridge estimate replaces it.
- */
 static void revise_evidence(ResampleMove *self) {
-    const Evidence bridge = evidence_by_bridge(self->proposed, self->proposed_count, self->sampled,
-                                               self->population->count);
-    Evidence *evidence = &self->population->state.evidence;
-    if (bridge.variance < fmax(evidence->variance, 0.1 * 0.1))
-        *evidence = bridge;
+    if (!self->blocks)
+        evidence_revise(&self->population->state.evidence,
+                        evidence_by_bridge(self->proposed, self->proposed_count, self->sampled,
+                                           self->population->count));
 }
 
 static double mean_log_density(const Population *population) {
@@ -150,6 +141,8 @@ static double mean_log_density(const Population *population) {
 static void remember_places(ResampleMove *self, double memory) {
     for (size_t i = 0; i < self->population->count; i++)
         self->mover.memories[i] = memory;
+    if (self->blocks)
+        block_mover_remember(self->blocks, memory);
     self->population->state.memory = memory;
 }
 
@@ -160,11 +153,10 @@ static boed_status mix(ResampleMove *self) {
                           (0.1 + 5 * sqrt(5 / (double)population->count));
     const boed_host *host = self->mover.data->host;
     const size_t patience = (size_t)host->number(host, "rounds");
-    bool mixed = false;
-    for (size_t round = 0, tries = 0; round < patience + SPARE_ROUNDS && tries < patience && !mixed;
-         round++) {
+    for (size_t round = 0, tries = 0;
+         round < patience + SPARE_ROUNDS && tries < patience && !has_mixed(self); round++) {
         const double before = mean_log_density(population);
-        const boed_status status = run_round(self, &mixed);
+        const boed_status status = run_round(self);
         if (status != BOED_OK)
             return status;
         if (fabs(mean_log_density(population) - before) < steady) {
@@ -173,7 +165,6 @@ static boed_status mix(ResampleMove *self) {
         } else {
             /* The particles were not yet where the density is, so this round does not count. */
             remember_places(self, 1);
-            mixed = false;
         }
     }
     return BOED_OK;
@@ -184,6 +175,8 @@ static boed_status mix(ResampleMove *self) {
 static boed_status separate(ResampleMove *self) {
     boed_status status = BOED_OK;
     double step = 0.3, acceptance;
+    if (!self->mover.fitted[0] && find_copies(self) > 0)
+        status = mover_fit(&self->mover);
     for (size_t i = 0; i < SEPARATING_SWEEPS && status == BOED_OK; i++) {
         const size_t count = find_copies(self);
         if (count == 0)
@@ -195,26 +188,57 @@ static boed_status separate(ResampleMove *self) {
     return status;
 }
 
+/* Moves the particles block by block, unless they refute the partition. */
+static boed_status choose_blocks(ResampleMove *self, BlockMover *blocks) {
+    const boed_status status =
+        block_mover_start(blocks, boed_substream(self->stream, ++self->sweeps));
+    self->blocks = self->population->dependence->refuted ? NULL : blocks;
+    return status;
+}
+
+/* False if memory ran out. */
+static bool prepare(ResampleMove *self, Arena *arena, Population *population, const boed_data *data,
+                    boed_stream stream) {
+    const size_t count = population->count;
+    *self = (ResampleMove){.population = population,
+                           .stream = stream,
+                           .sampled = arena_doubles(arena, count),
+                           .proposed = arena_doubles(arena, KEPT_SWEEPS * count),
+                           .sorted = arena_take(arena, count, sizeof(Keyed)),
+                           .copies = arena_take(arena, count, sizeof(size_t))};
+    return mover_init(&self->mover, arena, data, population);
+}
+
+boed_status separate_copies(Population *population, const boed_data *data, boed_stream stream) {
+    Arena arena = {0};
+    ResampleMove self;
+    const boed_status status =
+        prepare(&self, &arena, population, data, stream) ? separate(&self) : BOED_OK;
+    mover_clear(&self.mover);
+    return arena_finish(&arena, data->host, status);
+}
+
 boed_status resample_move(Population *population, const boed_data *data, double goal,
                           boed_stream stream) {
-    const size_t count = population->count;
     Arena arena = {0};
-    ResampleMove self = {.population = population,
-                         .stream = stream,
-                         .goal = goal,
-                         .sampled = arena_doubles(&arena, count),
-                         .proposed = arena_doubles(&arena, KEPT_SWEEPS * count),
-                         .sorted = arena_take(&arena, count, sizeof(Keyed)),
-                         .copies = arena_take(&arena, count, sizeof(size_t))};
+    ResampleMove self;
     boed_status status = BOED_OK;
-    if (mover_init(&self.mover, &arena, data, population)) {
+    if (prepare(&self, &arena, population, data, stream)) {
+        self.goal = goal;
         double uniform;
         data->host->uniform(stream, 0, &uniform, 1);
         population_resample(population, uniform);
+        BlockMover blocks;
+        const bool partitioned = block_mover_init(&blocks, &arena, data, population);
+        if (partitioned && !has_mixed(&self))
+            status = choose_blocks(&self, &blocks);
         remember_places(&self, population->state.memory);
-        status = has_mixed(&self) ? mover_fit(&self.mover) : mix(&self);
-        if (status == BOED_OK && population->state.settled_rows == data->rows)
+        if (status == BOED_OK)
+            status = mix(&self);
+        /* Copies that blocks leave do no harm until they are handed out. */
+        if (status == BOED_OK && population->state.settled_rows == data->rows && !partitioned)
             status = separate(&self);
     }
+    mover_clear(&self.mover);
     return arena_finish(&arena, data->host, status);
 }

@@ -8,8 +8,12 @@
 
 /* Moves until the state's `memory` is below `goal`, or the option `rounds` runs out. Even
  * weights may need no moves. If the population has all of the rows in full, its particles end up
- * distinct. The moves' runs also serve to estimate the evidence afresh. */
+ * distinct, unless their latents are partitioned. The moves' runs also serve to estimate the
+ * evidence afresh. */
 boed_status resample_move(Population *population, const boed_data *data, double goal,
                           boed_stream stream);
+
+/* Makes the particles of a population with equal weights distinct. */
+boed_status separate_copies(Population *population, const boed_data *data, boed_stream stream);
 
 #endif

@@ -1,9 +1,12 @@
 /* Sequential Monte Carlo: weighted particles follow the posterior from row to row. */
-#include "recheck.h"
-#include "replicates.h"
+#include "blocks/block_evidence.h"
+#include "blocks/partition.h"
+#include "linear/correction.h"
 #include "resample_move.h"
 #include "rows.h"
 #include "samplers/latent_prior.h"
+#include "state.h"
+#include "subspace.h"
 #include "tempering.h"
 
 #include <math.h>
@@ -11,10 +14,23 @@
 #include <string.h>
 
 /* What random numbers are for. */
-enum { FOR_PRIOR, FOR_EXPECTING, FOR_TEMPERING, FOR_RECHECK, FOR_HANDING_OUT, FOR_ORDER };
+enum {
+    FOR_PRIOR,
+    FOR_EXPECTING,
+    FOR_TEMPERING,
+    FOR_RECHECK,
+    FOR_HANDING_OUT,
+    FOR_ORDER,
+    FOR_DEPENDENCE,
+    FOR_FIT,
+    FOR_CORRECTION,
+    FOR_EVIDENCE,
+    FOR_SEPARATING
+};
 
-/* Errors in particles that are handed out do not build up, so they may remember more. */
-static const double HANDED_OUT_MEMORY = 0.25;
+/* Spreads of a fit's log weights: see correction.h. */
+static const double CLOSE_FIT = 1, POOR_FIT = 3;
+enum { FEWEST_PARTICLES = 256 };
 static const double UNMIXED_MEMORY = 0.5, UNSURE_EVIDENCE = 0.5;
 
 static const boed_option options[] = {
@@ -26,14 +42,6 @@ static const boed_option options[] = {
      .help = "The most rounds of moves after each resampling; they end sooner once particles mix"},
     {0}};
 
-typedef struct {
-    Arena arena;
-    Population population; /* Empty until the first row. */
-    Replicates replicates;
-    Recheck recheck;
-    double *scratch;
-} Smc;
-
 static boed_stream stream_for(const boed_data *data, uint64_t purpose) {
     return boed_substream(boed_substream(data->stream, data->rows), purpose);
 }
@@ -44,21 +52,8 @@ static boed_status create(const boed_setup *setup, void **self) {
 }
 
 static void destroy(void *self) {
-    Smc *smc = self;
-    arena_clear(&smc->arena);
-    free(smc);
-}
-
-static boed_status allocate(Smc *smc, const boed_data *data) {
-    /* However few are asked for, each half needs enough particles to have a shape. */
-    const size_t least = 64 + 32 * data->parameters;
-    const size_t count = data->particles > least ? data->particles : least;
-    smc->scratch = arena_doubles(&smc->arena, 2 * data->noise->outputs);
-    if (!population_init(&smc->population, &smc->arena, count, data->parameters) ||
-        !replicates_init(&smc->replicates, &smc->arena, count, data->noise->outputs))
-        return boed_fail(data->host, "there is not enough memory for %zu particles", count);
-    population_reset(&smc->population);
-    return BOED_OK;
+    smc_clear(self);
+    free(self);
 }
 
 /* Leaves the row unsettled if no particle can explain it. */
@@ -82,12 +77,49 @@ static boed_status take_row(Smc *smc, const boed_data *data) {
     return status;
 }
 
-static boed_status update(void *self, const boed_data *data, boed_update *result) {
-    Smc *smc = self;
+static boed_status search_again(Smc *smc, const boed_data *data) {
+    smc->replicates.count = 0;
+    return recheck_run(&smc->recheck, &smc->population, data, stream_for(data, FOR_RECHECK));
+}
+
+/* Whether particles are better made from this fit than carried from row to row. */
+static bool fit_serves(const ModelFit *fit, FitOutcome outcome, const Dependence *dependence,
+                       const boed_data *data) {
+    const double spread = fit->state.spread;
+    if (outcome == FIT_USELESS || spread == INFINITY)
+        return false;
+    if (spread <= CLOSE_FIT)
+        return true;
+    Arena arena = {0};
+    Partition partition;
+    const bool partitioned = partition_find(&partition, &arena, dependence, data->parameters);
+    arena_clear(&arena);
+    const bool shapeless = smc_particles(data) < particles_for_a_shape(data->parameters);
+    return !partitioned && (spread <= POOR_FIT || (shapeless && outcome == FIT_SETTLED));
+}
+
+/* The old rows are fitted again whenever the rows have doubled, which keeps the cost linear. */
+static boed_status fit_row(Smc *smc, const boed_data *data) {
+    ModelFit *fit = &smc->fit;
+    FitOutcome outcome = FIT_USELESS;
+    boed_status status = model_fit_add_row(fit, data, stream_for(data, FOR_FIT), &outcome);
+    const bool due = outcome != FIT_USELESS && data->rows >= 2 * fit->state.refitted_rows;
+    if (status == BOED_OK && due)
+        status = model_fit_refit(fit, data, stream_for(data, FOR_FIT), &outcome);
+    if (status != BOED_OK ||
+        (due ? fit_serves(fit, outcome, &smc->dependence, data) : outcome != FIT_USELESS))
+        return status;
+    status = smc_begin_particles(smc, data);
+    if (status != BOED_OK)
+        return status;
+    return search_again(smc, data);
+}
+
+static boed_status carry_particles(Smc *smc, const boed_data *data) {
     Population *population = &smc->population;
     boed_status status = BOED_OK;
     if (population->count == 0) {
-        status = allocate(smc, data);
+        status = smc_begin_particles(smc, data);
         if (status != BOED_OK)
             return status;
         latent_prior_spread(data, stream_for(data, FOR_PRIOR), population->count,
@@ -98,18 +130,40 @@ static boed_status update(void *self, const boed_data *data, boed_update *result
      */
     if (status == BOED_OK &&
         (population->state.settled_rows < data->rows ||
-         (recheck_is_due(&smc->recheck) && data->rows >= 2 * smc->recheck.rows))) {
-        smc->replicates.count = 0;
-        status = recheck_run(&smc->recheck, population, data, stream_for(data, FOR_RECHECK));
-    }
-    if (status != BOED_OK)
-        return status;
+         (recheck_is_due(&smc->recheck) && data->rows >= 2 * smc->recheck.rows)))
+        status = search_again(smc, data);
+    return status;
+}
+
+static double information(const Smc *smc) {
+    if (smc->fitting)
+        return smc->fit.state.spread <= CLOSE_FIT
+                   ? approximation_information(&smc->fit.approximation)
+                   : NAN;
     double log_density, log_likelihood;
-    population_means(population, &log_density, &log_likelihood);
-    const Evidence evidence = population_evidence(population);
-    if (isfinite(evidence.variance))
-        result->information = fmax(log_likelihood - evidence.value, 0);
-    return BOED_OK;
+    population_means(&smc->population, &log_density, &log_likelihood);
+    const Evidence evidence = population_evidence(&smc->population);
+    return isfinite(evidence.variance) ? fmax(log_likelihood - evidence.value, 0) : NAN;
+}
+
+static boed_status update(void *self, const boed_data *data, boed_update *result) {
+    Smc *smc = self;
+    boed_status status = BOED_OK;
+    if (data->parameters > FEW_PARAMETERS) {
+        status = dependence_add_row(&smc->dependence, data, stream_for(data, FOR_DEPENDENCE));
+        if (status == BOED_OK && data->rows == 1)
+            status = smc_begin_fitting(smc, data);
+    }
+    const bool refuted = smc->dependence.refuted;
+    if (status == BOED_OK)
+        status = smc->fitting ? fit_row(smc, data) : carry_particles(smc, data);
+    if (status == BOED_OK && smc->dependence.refuted != refuted) {
+        population_reset(&smc->population);
+        status = search_again(smc, data);
+    }
+    if (status == BOED_OK)
+        result->information = information(smc);
+    return status;
 }
 
 static void warn(const boed_host *host, const Population *population, const Recheck *recheck) {
@@ -146,6 +200,44 @@ static void hand_out(Population *population, const boed_data *data, boed_ensembl
     }
 }
 
+/* Leaves `population` without the rows if the fit no longer serves. */
+static boed_status draw_from_fit(const Smc *smc, const boed_data *data, Arena *arena,
+                                 Population *population) {
+    ModelFit fit;
+    if (!model_fit_init(&fit, arena, data->parameters))
+        return BOED_OK;
+    model_fit_copy(&fit, &smc->fit);
+    FitOutcome outcome = FIT_SETTLED;
+    boed_status status = BOED_OK;
+    if (fit.state.refitted_rows < data->rows) {
+        status = model_fit_refit(&fit, data, stream_for(data, FOR_FIT), &outcome);
+        if (status != BOED_OK || !fit_serves(&fit, outcome, &smc->dependence, data))
+            return status;
+    }
+    /* A close fit needs few moves, and so no more particles than a fair evidence does. */
+    if (fit.state.spread < CLOSE_FIT / 2)
+        population->count = data->particles > FEWEST_PARTICLES ? data->particles : FEWEST_PARTICLES;
+    bool found;
+    return correction_run(population, &fit.approximation, data, stream_for(data, FOR_CORRECTION),
+                          &found);
+}
+
+/* Gives particles that were carried, or that have yet to be found, equal weights. */
+static boed_status finish_particles(Population *population, Recheck *recheck,
+                                    const boed_data *data) {
+    boed_status status = BOED_OK;
+    if (population->state.settled_rows < data->rows || recheck_is_due(recheck))
+        status = recheck_run(recheck, population, data, stream_for(data, FOR_RECHECK));
+    if (status == BOED_OK && population_is_weighted(population))
+        status =
+            resample_move(population, data, HANDED_OUT_MEMORY, stream_for(data, FOR_HANDING_OUT));
+    if (status == BOED_OK && population->dependence)
+        status = block_evidence_revise(population, data, stream_for(data, FOR_EVIDENCE));
+    if (status == BOED_OK && population->dependence)
+        status = separate_copies(population, data, stream_for(data, FOR_SEPARATING));
+    return status;
+}
+
 static boed_status draw(void *self, const boed_data *data, boed_ensemble *ensemble) {
     const Smc *smc = self;
     if (data->rows == 0) {
@@ -155,87 +247,32 @@ static boed_status draw(void *self, const boed_data *data, boed_ensemble *ensemb
     }
     Arena arena = {0};
     Population copy;
-    if (!population_init(&copy, &arena, smc->population.count, data->parameters))
+    if (!population_init(&copy, &arena, smc_particles(data), data->parameters))
         return arena_finish(&arena, data->host, BOED_OK);
-    population_copy(&copy, &smc->population);
     Recheck recheck = smc->recheck;
+    Dependence dependence = smc->dependence;
     boed_status status = BOED_OK;
-    if (recheck_is_due(&recheck))
-        status = recheck_run(&recheck, &copy, data, stream_for(data, FOR_RECHECK));
-    if (status == BOED_OK && population_is_weighted(&copy))
-        status = resample_move(&copy, data, HANDED_OUT_MEMORY, stream_for(data, FOR_HANDING_OUT));
-    if (status == BOED_OK) {
+    if (smc->fitting)
+        status = draw_from_fit(smc, data, &arena, &copy);
+    else
+        population_copy(&copy, &smc->population);
+    if (status == BOED_OK && !arena.failed && !(smc->fitting && copy.state.settled_rows > 0)) {
+        copy.dependence = dependence.rows > 0 ? &dependence : NULL;
+        status = finish_particles(&copy, &recheck, data);
+        /* Moves by a partition that has proved false may have left the particles astray. */
+        if (status == BOED_OK && dependence.refuted && !smc->dependence.refuted) {
+            population_reset(&copy);
+            status = finish_particles(&copy, &recheck, data);
+        }
+    }
+    if (status == BOED_OK && !arena.failed) {
         warn(data->host, &copy, &recheck);
         hand_out(&copy, data, ensemble);
     }
     return arena_finish(&arena, data->host, status);
 }
 
-typedef struct {
-    void *bytes;
-    size_t count;
-} Part;
-
-enum { PARTS = 8 };
-
-/* The saved state, in order. The sizes of the last two parts depend on the first. */
-static void list_parts(Smc *smc, Part parts[PARTS]) {
-    Population *population = &smc->population;
-    Replicates *replicates = &smc->replicates;
-    const size_t column = population->count * sizeof(double);
-    parts[0] = (Part){&replicates->count, sizeof(size_t)};
-    parts[1] = (Part){&smc->recheck, sizeof(Recheck)};
-    parts[2] = (Part){&population->state, sizeof(PopulationState)};
-    parts[3] = (Part){population->latents, column * population->dimensions};
-    parts[4] = (Part){population->settled, column};
-    parts[5] = (Part){population->log_weights, column};
-    parts[6] = (Part){replicates->inputs, replicates->count * sizeof(size_t)};
-    parts[7] = (Part){replicates->predictions,
-                      replicates->count * replicates->stride * sizeof(boed_prediction)};
-}
-
-static void save(void *self, const boed_writer *writer) {
-    Smc *smc = self;
-    Part parts[PARTS];
-    list_parts(smc, parts);
-    for (size_t i = 0; i < PARTS && smc->population.count > 0; i++)
-        writer->write(writer, parts[i].bytes, parts[i].count);
-}
-
-static bool read_state(Smc *smc, const char *bytes, size_t count) {
-    if (count < sizeof(size_t))
-        return false;
-    memcpy(&smc->replicates.count, bytes, sizeof(size_t));
-    if (smc->replicates.count > smc->replicates.capacity)
-        return false;
-    Part parts[PARTS];
-    list_parts(smc, parts);
-    for (size_t i = 0; i < PARTS; i++) {
-        if (count < parts[i].count)
-            return false;
-        memcpy(parts[i].bytes, bytes, parts[i].count);
-        bytes += parts[i].count;
-        count -= parts[i].count;
-    }
-    return count == 0;
-}
-
-static boed_status restore(void *self, const boed_data *data, const void *bytes, size_t count) {
-    Smc *smc = self;
-    if (data->rows == 0 && count == 0)
-        return BOED_OK;
-    boed_status status = allocate(smc, data);
-    if (status == BOED_OK &&
-        !(read_state(smc, bytes, count) && smc->population.state.settled_rows == data->rows))
-        status = boed_fail(data->host, "the saved state does not fit this study and its data");
-    if (status != BOED_OK) {
-        arena_clear(&smc->arena);
-        *smc = (Smc){0};
-    }
-    return status;
-}
-
 BOED_SAMPLER(.name = "smc",
              .summary = "Tempered sequential Monte Carlo: any noise, separate modes, the evidence",
              .options = options, .create = create, .destroy = destroy, .draw = draw,
-             .update = update, .save = save, .restore = restore, .flags = BOED_HEEDS_SIDES)
+             .update = update, .save = smc_save, .restore = smc_restore, .flags = BOED_HEEDS_SIDES)

@@ -8,6 +8,8 @@
 
 /* The memory that is left in particles which carry on to later rows. */
 #define CARRIED_MEMORY 0.15
+/* Errors in particles that are handed out do not build up, so they may remember more. */
+#define HANDED_OUT_MEMORY 0.25
 
 /* Whether any particle that has weight can explain the fresh rows. */
 bool can_temper(const Population *population);

@@ -46,6 +46,11 @@ struct boed_data {
     /* Newer than 1.0: test for it with BOED_HAS. A side for each of `observed`, or NULL if all are
      * exact. `log_likelihood` above allows for them. */
     const boed_side *sides;
+    /* Newer than 1.0. As `predict`, for each of the `row_count` rows that `rows` lists; it fills
+     * row_count x count x noise->outputs predictions. Rows with one input cost one run a latent,
+     * and some models answer many rows together much sooner than one by one. */
+    boed_status (*predict_rows)(const boed_data *data, const size_t *rows, size_t row_count,
+                                const double *latents, size_t count, boed_prediction *predictions);
 };
 
 /* One row's sides, for the noise's `sided_log_likelihood`. NULL means that all are exact. */
