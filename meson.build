@@ -24,7 +24,39 @@ add_project_arguments(
   language: 'c',
 )
 
-plugin_dir = get_option('libdir') / 'boed'
+# What every build needs, by pkg-config name or header, and the Debian package that has it.
+needs = {
+  'glib-2.0': 'libglib2.0-dev',
+  'jansson': 'libjansson-dev',
+  'lapacke': 'liblapacke-dev',
+  'muparser': 'libmuparser-dev',
+  'openblas': 'libopenblas-dev',
+  'sqlite3': 'libsqlite3-dev',
+  'csv.h': 'libcsv-dev',
+  'Random123/philox.h': 'librandom123-dev',
+}
+lacking = find_program('pkg-config', 'pkgconf', required: false).found() ? [] : ['pkgconf']
+foreach name, package : needs
+  found = name.endswith('.h') ? cc.has_header(name) : dependency(name, required: false).found()
+  lacking += found ? [] : [package]
+endforeach
+if lacking.length() > 0
+  error('some libraries are missing. On Debian or Ubuntu: apt-get install', ' '.join(lacking))
+endif
+
+if get_option('python')
+  # All of boed goes inside the package.
+  python = import('python').find_installation(pure: false)
+  package_dir = python.get_install_dir() / 'boed'
+  bin_dir = package_dir / 'bin'
+  lib_dir = package_dir / 'lib'
+  include_dir = package_dir / 'include'
+else
+  bin_dir = get_option('bindir')
+  lib_dir = get_option('libdir')
+  include_dir = get_option('includedir')
+endif
+plugin_dir = lib_dir / 'boed'
 
 libm = cc.find_library('m')
 threads = dependency('threads')
@@ -42,20 +74,29 @@ boed = executable(
   c_args: '-DBOED_VERSION="@0@"'.format(meson.project_version()),
   dependencies: cli_dependencies,
   install: true,
+  install_dir: bin_dir,
 )
 
-install_man('docs/boed.1')
-install_subdir(
-  'docs',
-  install_dir: get_option('datadir') / 'doc/boed',
-  strip_directory: true,
-  exclude_files: 'boed.1',
-)
-install_data(
-  'core/cli/completion.bash',
-  rename: 'boed',
-  install_dir: get_option('datadir') / 'bash-completion/completions',
-)
+if get_option('python')
+  install_subdir(
+    'sdk/python/boed',
+    install_dir: python.get_install_dir(),
+    exclude_directories: '__pycache__',
+  )
+else
+  install_man('docs/boed.1')
+  install_subdir(
+    'docs',
+    install_dir: get_option('datadir') / 'doc/boed',
+    strip_directory: true,
+    exclude_files: 'boed.1',
+  )
+  install_data(
+    'core/cli/completion.bash',
+    rename: 'boed',
+    install_dir: get_option('datadir') / 'bash-completion/completions',
+  )
+endif
 
 if get_option('tests')
   subdir('tests')

@@ -3,17 +3,17 @@ sdk = declare_dependency(include_directories: 'include')
 # For the headers that are made below, which are the program's own.
 generated = declare_dependency(include_directories: '.')
 
-install_subdir('include/boed', install_dir: get_option('includedir'))
+install_subdir('include/boed', install_dir: include_dir)
 
 # boed and boed.pc find the other parts by relative paths, so that the tree can be moved.
 relative_to = [find_program('realpath'), '--canonicalize-missing', '--relative-to']
 prefix = get_option('prefix')
-pkgconfig_dir = get_option('libdir') / 'pkgconfig'
+pkgconfig_dir = lib_dir / 'pkgconfig'
 trees = {
   'INSTALLED': {
-    'program': prefix / get_option('bindir'),
+    'program': prefix / bin_dir,
     'PLUGINS': prefix / plugin_dir,
-    'HEADERS': prefix / get_option('includedir'),
+    'HEADERS': prefix / include_dir,
     'PKGCONFIG': prefix / pkgconfig_dir,
   },
   'BUILT': {

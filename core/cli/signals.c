@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
 /* How long a plugin has to notice Ctrl-C. Files are replaced whole, so none can be left torn. */
@@ -88,6 +89,9 @@ void signals_install(void) {
     handle(SIGXFSZ, on_write_error);
     g_log_set_handler("GLib", G_LOG_LEVEL_ERROR | G_LOG_FLAG_FATAL, on_glib_error, NULL);
     (void)atexit(on_exit_call);
+    if (g_getenv(SUPERVISED_VARIABLE)) {
+        prctl(PR_SET_PDEATHSIG, SIGTERM);
+    }
 }
 
 void signals_release(void) {
