@@ -12,6 +12,27 @@ NumberText number_text(double value) {
     return result;
 }
 
+NumberText duration_text(double seconds) {
+    static const struct {
+        double below, seconds;
+        const char *name;
+    } units[] = {{1, 1e-3, "ms"},
+                 {90, 1, "s"},
+                 {5400, 60, "min"},
+                 {172800, 3600, "h"},
+                 {G_MAXDOUBLE, 86400, "days"}};
+    size_t unit = 0;
+    while (unit + 1 < G_N_ELEMENTS(units) && seconds >= units[unit].below) {
+        unit++;
+    }
+    const double value = seconds / units[unit].seconds;
+    NumberText result;
+    g_ascii_formatd(result.text, sizeof result.text - 8, value < 10 ? "%.2g" : "%.0f", value);
+    g_strlcat(result.text, " ", sizeof result.text);
+    g_strlcat(result.text, units[unit].name, sizeof result.text);
+    return result;
+}
+
 static const char *skip_digits(const char *text) {
     while (g_ascii_isdigit(*text)) {
         text++;

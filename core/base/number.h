@@ -8,6 +8,8 @@ typedef struct {
     char text[32];
 } NumberText;
 NumberText number_text(double value);
+/* Roughly, in a fitting unit: "40 ms", "3 min". */
+NumberText duration_text(double seconds);
 /* Reads the unsigned decimal number that starts `text`, and returns its length, or 0 if none. */
 size_t number_scan(const char *text, double *value);
 

@@ -203,3 +203,14 @@ bool text_is_printable(const char *text) {
     }
     return !*text;
 }
+
+bool text_read_flag(const char *text, bool *flag) {
+    static const char *const WORDS[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+    for (size_t i = 0; i < G_N_ELEMENTS(WORDS); i++) {
+        if (g_ascii_strcasecmp(text, WORDS[i]) == 0) {
+            *flag = i % 2;
+            return true;
+        }
+    }
+    return false;
+}

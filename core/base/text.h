@@ -33,3 +33,6 @@ const char *text_skip_space(const char *text);
 char *text_trim(char *text);
 /* Whether it has no control characters, such as tabs and line ends. */
 bool text_is_printable(const char *text);
+
+/* Reads true, no, 1 and the like. False for any other text. */
+bool text_read_flag(const char *text, bool *flag);

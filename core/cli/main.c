@@ -19,6 +19,7 @@ static const Command *const COMMANDS[] = {
     &PREDICT_COMMAND,   // Explore.
     &EIG_COMMAND,       //
     &RUN_COMMAND,       //
+    &RUNS_COMMAND,      //
     &PLUGINS_COMMAND,   // Extend.
     &NEW_COMMAND,       //
     &CHECK_COMMAND,     //

@@ -3,6 +3,7 @@
 #include "cli/print/console.h"
 #include "cli/study_path.h"
 #include "runtime/pool.h"
+#include "store/database.h"
 
 #include <errno.h>
 #include <sys/stat.h>
@@ -115,7 +116,7 @@ bool workspace_apply_settings(const Arguments *arguments, Document *document, GE
             return false;
         }
     }
-    const Flag keys[] = {FLAG_PARTICLES, FLAG_BUDGET, FLAG_TARGET,
+    const Flag keys[] = {FLAG_PARTICLES, FLAG_BUDGET, FLAG_MAX_RUNS, FLAG_TARGET,
                          FLAG_SEED,      FLAG_STEPS,  FLAG_BATCH};
     for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
         const char *const *values = arguments_values(arguments, keys[i]);
@@ -124,7 +125,8 @@ bool workspace_apply_settings(const Arguments *arguments, Document *document, GE
                                      : g_strdup(arguments_value(arguments, keys[i]));
         if (*values) {
             const char *name = flag_name(keys[i]);
-            document_set(document, "study", name + strlen("--"), value, name);
+            g_autofree char *key = g_strdelimit(g_strdup(name + strlen("--")), "-", '_');
+            document_set(document, "study", key, value, name);
         }
     }
     return true;
@@ -207,6 +209,24 @@ static Dataset *read_data(const Workspace *self, Study *study, GError **error) {
     return dataset_new(study);
 }
 
+static void say(const char *message) {
+    print_note("%s", message);
+}
+
+static bool open_store(const Workspace *self, GError **error) {
+    const bool keeps = self->study_path && !arguments_value(self->arguments, FLAG_NO_CACHE);
+    g_autofree char *store = keeps ? workspace_sibling(self, STORE_ENDING) : NULL;
+    g_autofree char *cache = keeps ? workspace_sibling(self, CACHE_ENDING) : NULL;
+    return predictor_open(self->predictor, &(Keeping){store, cache, say}, error);
+}
+
+/* A command that fails prints no other warnings, but these may say why, or what was not kept. */
+static void warn_of_store(const Workspace *self) {
+    g_autoptr(Warnings) warnings = warnings_new();
+    predictor_warn(self->predictor, predictor_total(self->predictor)->failed > 0, warnings);
+    print_warnings(warnings);
+}
+
 bool workspace_run(const Arguments *arguments, bool with_data, WorkspaceAction action,
                    GError **error) {
     g_auto(Workspace) self = {0};
@@ -220,22 +240,35 @@ bool workspace_run(const Arguments *arguments, bool with_data, WorkspaceAction a
     if (!self.predictor || predictor_served(self.predictor)) {
         return self.predictor != NULL;
     }
+    if (!open_store(&self, error)) {
+        return false;
+    }
     Dataset *data = with_data ? read_data(&self, study, error) : dataset_new(study);
     const bool cached = with_data && self.study_path && !arguments_value(arguments, FLAG_NO_CACHE);
-    g_autofree char *cache = cached ? workspace_sibling(&self, ".boed") : NULL;
+    g_autofree char *cache = cached ? workspace_sibling(&self, CACHE_ENDING) : NULL;
     self.campaign = data ? campaign_new(self.predictor, data, cache, error) : NULL;
-    return self.campaign && action(&self, error);
+    if (self.campaign && action(&self, error)) {
+        return true;
+    }
+    warn_of_store(&self);
+    return false;
 }
 
 bool workspace_check_output(const Workspace *self, const char *path, const char *flag,
                             GError **error) {
-    const Study *study = self->runtime->study;
+    return workspace_check_output_of(self, self->runtime->study, path, flag, error);
+}
+
+bool workspace_check_output_of(const Workspace *self, const Study *study, const char *path,
+                               const char *flag, GError **error) {
+    g_autofree char *store = self->study_path ? workspace_sibling(self, STORE_ENDING) : NULL;
     const Entry *listed = document_find(study->document, "study", "candidates");
     g_autofree char *candidates =
         listed ? g_canonicalize_filename(listed->value, study->folder) : NULL;
     g_autofree char *usual_data = self->study_path ? workspace_sibling(self, ".csv") : NULL;
-    const char *const own[] = {self->study_path, self->data_path, usual_data, candidates,
-                               arguments_value(self->arguments, FLAG_REPLAY)};
+    const char *const own[] = {
+        self->study_path, self->data_path, usual_data,
+        candidates,       store,           arguments_value(self->arguments, FLAG_REPLAY)};
     for (size_t i = 0; path && i < G_N_ELEMENTS(own); i++) {
         if (is_same_file(path, own[i])) {
             return refuse(error, flag, "%s is one of the study's own files; choose another name",

@@ -36,6 +36,9 @@ bool workspace_run(const Arguments *arguments, bool with_data, WorkspaceAction a
 /* Refuses an output file, given by `flag`, that cannot be written or is one of the study's own. */
 bool workspace_check_output(const Workspace *self, const char *path, const char *flag,
                             GError **error);
+/* The same, for a workspace that has no runtime. */
+bool workspace_check_output_of(const Workspace *self, const Study *study, const char *path,
+                               const char *flag, GError **error);
 /* The study file's path with another ending. */
 char *workspace_sibling(const Workspace *self, const char *ending);
 /* The study file's name without its folder and ending; for an example, the model's. */

@@ -2,9 +2,18 @@ evaluation_sources = files(
   'budget.c',
   'chain_rule.c',
   'dispatch.c',
+  'execution.c',
+  'giving_up.c',
+  'held_runs.c',
   'predictions.c',
   'predictor.c',
+  'price.c',
+  'recorder.c',
+  'repeats.c',
+  'reuse.c',
   'runs.c',
+  'single_runs.c',
+  'store_writer.c',
   'tally.c',
 )
 evaluation_dependencies = [runtime, store]

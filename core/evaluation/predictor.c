@@ -4,6 +4,7 @@
 #include "evaluation/chain_rule.h"
 #include "evaluation/runs.h"
 #include "probability/prediction.h"
+#include "runtime/fingerprint.h"
 
 #include <math.h>
 
@@ -15,8 +16,8 @@ struct Predictor {
     Runtime *runtime;
     Runs *runs;
     Tally total;
-    size_t runs_for[PURPOSE_COUNT];
-    gint64 began; /* When the first run did. */
+    size_t runs_for[PURPOSE_COUNT], failed; /* Of the runs that it made. */
+    gint64 began;                           /* When the first run did. */
 };
 
 Predictor *predictor_new(Runtime *runtime, GError **error) {
@@ -45,8 +46,49 @@ const Tally *predictor_total(const Predictor *self) {
     return &self->total;
 }
 
-size_t predictor_runs_for(const Predictor *self, Purpose purpose) {
-    return self->runs_for[purpose];
+RunCounts predictor_counts(const Predictor *self) {
+    return (RunCounts){.model = runs_made(self->runs),
+                       .update = self->runs_for[PURPOSE_POSTERIOR],
+                       .failed = self->failed,
+                       .stored = runs_taken(self->runs)};
+}
+
+bool predictor_open(Predictor *self, const Keeping *keeping, GError **error) {
+    return runs_open(self->runs, keeping, error);
+}
+
+void predictor_share_limit(Predictor *self, Predictor *other) {
+    runs_share_limit(self->runs, other->runs);
+}
+
+void predictor_expect(Predictor *self, size_t runs) {
+    runs_expect(self->runs, runs);
+}
+
+size_t predictor_budget(const Predictor *self, size_t budget, size_t least) {
+    const Model *model = self->runtime->model;
+    const size_t spare = budget - MIN(budget, least);
+    return budget - (model->is_external || model->changes_unseen ? MIN(spare, MOST_REPEATS) : 0);
+}
+
+static bool may_write(void *runs) {
+    return runs_may_be_cached(runs);
+}
+
+Cache *predictor_cache(Predictor *self, const char *folder, GChecksum *sum) {
+    const ModelVersion *version = recorder_version(self->runs->reuse.recorder);
+    if (!version || !fingerprint_add_study(sum, self->runtime->model->first)) {
+        return NULL;
+    }
+    fingerprint_add_text(sum, version->key);
+    Cache *cache = cache_new(folder, g_checksum_get_string(sum));
+    cache->may_write = may_write;
+    cache->judge = self->runs;
+    return cache;
+}
+
+void predictor_warn(Predictor *self, bool any_failed, Warnings *warnings) {
+    runs_warn(self->runs, any_failed, warnings);
 }
 
 GBytes *input_key(const Runtime *runtime, const double *design, size_t step) {
@@ -146,7 +188,7 @@ static void take(RunReceiver *receiver, const RunResults *results) {
     }
     tally_add(request->tally, &tally);
     tally_add(&self->total, &tally);
-    self->runs_for[call->purpose] += tally.runs;
+    self->failed += results->reused ? 0 : tally.failed;
 }
 
 static bool may_continue(RunReceiver *receiver, GError **error) {
@@ -214,5 +256,8 @@ bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest
     self->began = self->began ? self->began : g_get_monotonic_time();
     Call call = {{take, may_continue}, self, purpose, requests, parameters};
     find_inputs(prior, &call, count, inputs, owned);
-    return runs_make(self->runs, inputs, count, retries, &call.receiver, error);
+    const size_t before = runs_made(self->runs);
+    const bool done = runs_make(self->runs, inputs, count, retries, &call.receiver, error);
+    self->runs_for[purpose] += runs_made(self->runs) - before;
+    return done;
 }

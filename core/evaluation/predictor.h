@@ -2,8 +2,10 @@
  * their noise. Every model run is asked for here, and counted here. */
 #pragma once
 
+#include "evaluation/keeping.h"
 #include "evaluation/tally.h"
 #include "runtime/runtime.h"
+#include "store/cache.h"
 
 typedef enum {
     PURPOSE_POSTERIOR, /* To compare particles with the data. */
@@ -46,9 +48,34 @@ bool predictor_served(const Predictor *self);
 bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest *requests,
                        size_t count, size_t retries, GError **error);
 
-/* Every run that this process has made, and how many of them were for one purpose. */
+/* Every prediction so far, whether its run was made or found. */
 const Tally *predictor_total(const Predictor *self);
-size_t predictor_runs_for(const Predictor *self, Purpose purpose);
+
+typedef struct {
+    size_t model, update, failed; /* Made by this process. */
+    size_t stored;                /* Taken from the store. */
+    size_t reused;                /* Taken from the cache to score designs. */
+    size_t report;                /* Made besides, for the report of a run. */
+} RunCounts;
+
+/* It leaves the last two at 0. */
+RunCounts predictor_counts(const Predictor *self);
+
+/* Opens the stored runs. Call it before any prediction; without it, nothing is read or written. */
+bool predictor_open(Predictor *self, const Keeping *keeping, GError **error);
+/* From now on its runs count towards the --max-runs of `other`, which must outlive them. */
+void predictor_share_limit(Predictor *self, Predictor *other);
+/* How many runs this command is likely to want from now on, so that it can say its price. */
+void predictor_expect(Predictor *self, size_t runs);
+/* What scores may spend of a --budget, and at least `least`. The rest is for repeat tests, and is
+ * held back even when none is due, so that the answer does not depend on that. */
+size_t predictor_budget(const Predictor *self, size_t budget, size_t least);
+/* A cache for what rests on this model's runs and on what is in `sum`, or NULL. It takes no entry
+ * while those runs are in doubt. The predictor must outlive it. */
+Cache *predictor_cache(Predictor *self, const char *folder, GChecksum *sum);
+/* Stores the runs that are waiting, and adds the warnings about the store and the repeat tests.
+ * `any_failed` says that the answer rests on failed runs. */
+void predictor_warn(Predictor *self, bool any_failed, Warnings *warnings);
 
 /* What tells one model input from another: the design, and the step if the model reads it. */
 GBytes *input_key(const Runtime *runtime, const double *design, size_t step);

@@ -6,19 +6,18 @@
 #include "runtime/fingerprint.h"
 
 /* Entries hold particles and model runs, never scores, so how designs are chosen cannot matter. */
-static Cache *open_cache(const char *folder, const Runtime *runtime) {
+static Cache *open_cache(const char *folder, Predictor *predictor) {
     if (!folder) {
         return NULL;
     }
+    const Runtime *runtime = predictor_runtime(predictor);
     const Study *study = runtime->study;
     g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
     const uint64_t settings[] = {study->seed, study->particles};
     g_checksum_update(sum, (const guchar *)settings, sizeof settings);
-    if (!fingerprint_add_model(sum, runtime->model->first) ||
-        !fingerprint_add_files(sum, runtime->instances[BOED_KIND_SAMPLER])) {
-        return NULL;
-    }
-    return cache_new(folder, g_checksum_get_string(sum));
+    return fingerprint_add_files(sum, runtime->instances[BOED_KIND_SAMPLER])
+               ? predictor_cache(predictor, folder, sum)
+               : NULL;
 }
 
 Campaign *campaign_new(Predictor *predictor, Dataset *data, const char *cache_folder,
@@ -29,7 +28,7 @@ Campaign *campaign_new(Predictor *predictor, Dataset *data, const char *cache_fo
                        .runtime = runtime,
                        .study = runtime->study,
                        .data = data ? data : dataset_new(runtime->study),
-                       .cache = open_cache(cache_folder, runtime),
+                       .cache = open_cache(cache_folder, predictor),
                        .warnings = warnings_new()};
     if (!memory_check(self->study, error)) {
         return NULL;
@@ -132,6 +131,7 @@ Warnings *campaign_warnings(const Campaign *self) {
         derived_values_warn(self->derived, all);
     }
     tally_warn(&tally, all);
+    predictor_warn(self->predictor, tally.failed > 0, all);
     warnings_merge(all, self->warnings, "");
     for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
         if (runtime->instances[kind]) {
@@ -142,9 +142,7 @@ Warnings *campaign_warnings(const Campaign *self) {
 }
 
 RunCounts campaign_run_counts(const Campaign *self) {
-    const Tally *total = predictor_total(self->predictor);
-    return (RunCounts){.model = total->runs,
-                       .update = predictor_runs_for(self->predictor, PURPOSE_POSTERIOR),
-                       .failed = total->failed,
-                       .reused = self->predictions ? self->predictions->reused : 0};
+    RunCounts counts = predictor_counts(self->predictor);
+    counts.reused = self->predictions ? self->predictions->reused : 0;
+    return counts;
 }

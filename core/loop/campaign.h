@@ -47,10 +47,4 @@ double campaign_log_evidence(const Campaign *self);
 /* Everything that the user should be told so far. */
 Warnings *campaign_warnings(const Campaign *self);
 
-typedef struct {
-    size_t model, update, failed; /* Made by this process. */
-    size_t reused;                /* Taken from the cache to score designs. */
-    size_t report;                /* Made besides, for the report of a run. */
-} RunCounts;
-
 RunCounts campaign_run_counts(const Campaign *self);

@@ -46,7 +46,8 @@ bool fingerprint_add_files(GChecksum *sum, const Instance *instance) {
 }
 
 static bool matters(const Entry *entry) {
-    static const char *const IGNORED[] = {"estimator", "optimizer", "executor", "truth", NULL};
+    static const char *const IGNORED[] = {"derived",  "estimator", "optimizer",
+                                          "executor", "truth",     NULL};
     if (g_str_equal(entry->section, "study")) {
         return g_ascii_strcasecmp(entry->key, "folder") == 0 ||
                g_ascii_strcasecmp(entry->key, "sweep") == 0;

@@ -99,8 +99,10 @@ static boed_host make_host(void) {
 }
 
 static boed_setup make_setup(const Instance *self, const Study *study, const Instance *first) {
-    const Signature signature =
-        self->plugin->kind == BOED_KIND_MODEL ? study->signature : study_method_signature(study);
+    const bool is_swept = self->plugin->kind == BOED_KIND_MODEL && study->sweep.count > 0;
+    const Signature signature = self->plugin->kind == BOED_KIND_MODEL
+                                    ? *study_run_signature(study)
+                                    : study_method_signature(study);
     return (boed_setup){.size = sizeof(boed_setup),
                         .host = &self->host,
                         .parameters = signature.parameters,
@@ -114,7 +116,8 @@ static boed_setup make_setup(const Instance *self, const Study *study, const Ins
                         .keys = (const char *const *)self->options->keys->pdata,
                         .values = (const char *const *)self->options->values->pdata,
                         .first = first ? first->state : NULL,
-                        .level_names = study->space.level_names};
+                        .level_names =
+                            is_swept ? study->sweep.level_names : study->space.level_names};
 }
 
 static void watch_own_files(Instance *self) {

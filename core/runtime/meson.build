@@ -7,6 +7,7 @@ runtime_sources = files(
   'instance.c',
   'interrupt.c',
   'model.c',
+  'model_version.c',
   'options.c',
   'plugin.c',
   'pool.c',
@@ -14,13 +15,15 @@ runtime_sources = files(
   'random.c',
   'registry.c',
   'runtime.c',
+  'stopwatch.c',
   'task.c',
   'thread.c',
   'warnings.c',
+  'watched_files.c',
   'worker.c',
   'worker_main.c',
 )
-runtime_dependencies = [study, generated, threads, dependency('dl')]
+runtime_dependencies = [store, generated, threads, dependency('dl')]
 runtime = declare_dependency(
   link_with: static_library('runtime', runtime_sources, dependencies: runtime_dependencies),
   dependencies: runtime_dependencies,

@@ -7,18 +7,20 @@
 enum { MOST_WORKERS = 4096 };
 
 static bool check_sizes(const Plugin *plugin, const Study *study, GError **error) {
+    const Signature *signature = study_run_signature(study);
     const struct {
         const char *section;
         size_t wanted, given;
-    } sizes[] = {{"parameters", plugin->model.parameters, study->signature.parameters},
-                 {"design", plugin->model.designs, study->signature.designs},
-                 {"outputs", plugin->model.outputs, study->signature.outputs}};
+    } sizes[] = {{"parameters", plugin->model.parameters, signature->parameters},
+                 {"design", plugin->model.designs, signature->designs},
+                 {"outputs", plugin->model.outputs, signature->outputs}};
     for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++) {
         if (sizes[i].wanted && sizes[i].wanted != sizes[i].given) {
             return refuse(error, section_place(study->document, BOED_KIND_MODEL),
-                          "the model '%s' needs %zu name%s in [%s], but the study has %zu",
+                          "the model '%s' needs %zu name%s in [%s], but the study has %zu%s",
                           plugin->common.name, sizes[i].wanted, plural(sizes[i].wanted),
-                          sizes[i].section, sizes[i].given);
+                          sizes[i].section, sizes[i].given,
+                          study->sweep.count && i > 0 ? ", as its sweep counts them" : "");
         }
     }
     return true;
@@ -26,7 +28,10 @@ static bool check_sizes(const Plugin *plugin, const Study *study, GError **error
 
 static boed_traits describe(const Instance *instance, size_t threads) {
     const boed_model *table = &instance->plugin->model;
-    boed_traits traits = {.size = sizeof traits, .flags = table->flags, .workers = threads};
+    boed_traits traits = {.size = sizeof traits,
+                          .flags = table->flags,
+                          .workers = threads,
+                          .revision = table->revision};
     if (table->describe) {
         table->describe(instance->state, &traits);
     }
@@ -121,6 +126,9 @@ Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GErro
                     .first = first,
                     .uses_step = traits.flags & BOED_USES_STEP,
                     .in_processes = traits.flags & BOED_GLOBAL_STATE,
+                    .is_external = traits.flags & BOED_EXTERNAL,
+                    .changes_unseen = (traits.flags & BOED_CHANGES_UNSEEN) && !study->model_version,
+                    .revision = traits.revision,
                     .has_jacobian = instance_extension(first, BOED_JACOBIAN) != NULL,
                     .workers = g_new0(Worker, traits.workers),
                     .starting = PTHREAD_MUTEX_INITIALIZER};

@@ -1,6 +1,7 @@
 #include "runtime/options.h"
 
 #include "base/number.h"
+#include "base/text.h"
 #include "expression/expression.h"
 
 #include <math.h>
@@ -44,12 +45,10 @@ static bool parse_number(const boed_option *option, const char *place, OptionVal
 
 static bool parse_flag(const boed_option *option, const char *place, OptionValue *value,
                        GError **error) {
-    static const char *const WORDS[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
-    for (size_t i = 0; i < G_N_ELEMENTS(WORDS); i++) {
-        if (g_ascii_strcasecmp(value->text, WORDS[i]) == 0) {
-            value->number = (double)(i % 2);
-            return true;
-        }
+    bool flag = false;
+    if (text_read_flag(value->text, &flag)) {
+        value->number = flag;
+        return true;
     }
     return refuse(error, place, "%s must be true or false, not '%s'", option->name, value->text);
 }

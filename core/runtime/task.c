@@ -1,9 +1,14 @@
 #include "runtime/task.h"
 
+#include "runtime/stopwatch.h"
+
 #include <math.h>
 
 /* A task of many runs is a quick one, whose messages are cheap to get again if they do not fit. */
 enum { MOST_WHOLE_MESSAGES = 5 };
+/* A busy machine could make a few quick runs look slow, and slow runs are stored. */
+enum { FEW_RUNS = 256 };
+static const double NOTABLE_SECONDS = 1e-3;
 
 static size_t messages_room(const Request *request) {
     return sizeof(double) + MIN(request->count, MOST_WHOLE_MESSAGES) * BOED_MESSAGE_SIZE;
@@ -74,7 +79,9 @@ void reply_fail_run(Reply *reply, const Request *request, size_t row, RunStatus 
                     const char *message) {
     if (row < request->count) {
         RunOutcome *outcome = &reply_outcomes(reply, request)[row];
-        reply_outputs(reply)[row * request->outputs] = NAN;
+        for (size_t i = 0; i < request->outputs; i++) {
+            reply_outputs(reply)[row * request->outputs + i] = NAN;
+        }
         outcome->status = (uint8_t)status;
         outcome->message =
             outcome->message ? outcome->message : add_message(reply, request, message);
@@ -106,10 +113,10 @@ static boed_status evaluate(Instance *model, const Batch *work) {
                               reply_derivatives(work->reply, work->request));
 }
 
-static void complete_outcomes(Reply *reply, const Request *request) {
+static void complete_outcomes(Reply *reply, const Request *request, double busy) {
     RunOutcome *outcomes = reply_outcomes(reply, request);
     const double *output = reply_outputs(reply);
-    const float seconds = (float)(reply->seconds / (double)request->count);
+    const float seconds = (float)(busy / (double)request->count);
     for (size_t row = 0; row < request->count; row++) {
         outcomes[row].seconds = seconds;
         for (size_t i = 0; i < request->outputs; i++, output++) {
@@ -131,13 +138,15 @@ void task_perform(Instance *model, const Request *request, Reply *reply) {
                                   .fail_run = fail_run},
                         .request = request,
                         .reply = reply};
-    const gint64 began = g_get_monotonic_time();
+    const Stopwatch stopwatch = stopwatch_start(request->count <= FEW_RUNS);
     g_autoptr(GError) error = NULL;
     if (!instance_result(model, evaluate(model, &work), &error)) {
         reply_set_error(reply, error);
     }
-    reply->seconds = (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
-    complete_outcomes(reply, request);
+    reply->seconds = stopwatch_elapsed(&stopwatch);
+    complete_outcomes(reply, request,
+                      reply->seconds > NOTABLE_SECONDS ? stopwatch_busy(&stopwatch)
+                                                       : reply->seconds);
     if (model->warnings->messages->len > 0) {
         g_strlcpy(reply->warning, model->warnings->messages->pdata[0], sizeof reply->warning);
         warnings_clear(model->warnings);

@@ -4,6 +4,8 @@
 #include <glib.h>
 #include <stdbool.h>
 
+#define CACHE_ENDING ".boed"
+
 typedef struct {
     char *folder;
     char *key; /* A checksum of everything but the data that the entries depend on. */

@@ -17,6 +17,7 @@ study_sources = files(
   'parameters.c',
   'space.c',
   'study.c',
+  'sweep.c',
   'units.c',
   'variable.c',
   'target_list.c',

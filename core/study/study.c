@@ -14,9 +14,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const settings[] = {"steps", "particles",  "budget",    "batch",
-                                       "seed",  "target",     "data",      "candidates",
-                                       "cost",  "constraint", "stop_gain", "folder"};
+static const char *const settings[] = {"steps",    "particles",  "budget",        "batch",
+                                       "seed",     "target",     "data",          "candidates",
+                                       "cost",     "constraint", "stop_gain",     "folder",
+                                       "max_runs", "keep_runs",  "model_version", "sweep"};
 
 static const Entry *setting(const Study *self, const char *key) {
     return document_find(self->document, "study", key);
@@ -85,6 +86,23 @@ static bool read_numbers(Study *self, GError **error) {
            read_count(self, "steps", MAX_ROWS, &self->steps, error) &&
            read_count(self, "budget", (uint64_t)MAX_WHOLE, &self->budget, error) &&
            (!seed || read_whole(seed, 0, UINT64_MAX, &self->seed, error));
+}
+
+static bool read_flag(const Study *self, const char *key, bool *flag, GError **error) {
+    const Entry *entry = setting(self, key);
+    return !entry || text_read_flag(entry->value, flag) ||
+           refuse(error, entry->place, "%s must be true or false, not '%s'", key,
+                  excerpt(entry->value).text);
+}
+
+static bool read_run_settings(Study *self, GError **error) {
+    const Entry *limit = setting(self, "max_runs"), *label = setting(self, "model_version");
+    uint64_t most = SIZE_MAX;
+    const bool valid = !limit || read_whole(limit, 0, (uint64_t)MAX_WHOLE, &most, error);
+    self->max_runs = (size_t)most;
+    self->model_version = label ? label->value : NULL;
+    return valid && read_flag(self, "keep_runs", &self->keep_runs, error) &&
+           sweep_read(&self->sweep, setting(self, "sweep"), &self->space, &self->signature, error);
 }
 
 static bool find_parameter(const Study *self, const char *name, const char *what, const char *place,
@@ -185,6 +203,10 @@ static bool read_paths(Study *self, const char *study_folder, GError **error) {
     return !candidates || self->candidates;
 }
 
+const Signature *study_run_signature(const Study *self) {
+    return self->sweep.count ? &self->sweep.signature : &self->signature;
+}
+
 Signature study_method_signature(const Study *self) {
     return (Signature){self->prior.count, self->space.count, self->outputs.count,
                        self->prior.names, self->space.names, self->outputs.names};
@@ -252,7 +274,7 @@ Study *study_new(Document *document, const char *folder, GError **error) {
     self->signature.parameter_names = self->prior.model_names;
     self->signature.outputs = self->outputs.model_count;
     self->signature.output_names = self->outputs.model_names;
-    return valid ? g_steal_pointer(&self) : NULL;
+    return valid && read_run_settings(self, error) ? g_steal_pointer(&self) : NULL;
 }
 
 void study_free(Study *self) {
@@ -261,6 +283,7 @@ void study_free(Study *self) {
     }
     derived_clear(&self->derived);
     prior_clear(&self->prior);
+    sweep_clear(&self->sweep);
     space_clear(&self->space);
     outputs_clear(&self->outputs);
     g_hash_table_unref(self->declared);

@@ -7,6 +7,7 @@
 #include "study/derived.h"
 #include "study/signature.h"
 #include "study/space.h"
+#include "study/sweep.h"
 
 typedef struct {
     Document *document;
@@ -26,6 +27,10 @@ typedef struct {
 
     size_t particles, batch;
     size_t steps, budget; /* 0 if not given. */
+    size_t max_runs;      /* SIZE_MAX if not given. */
+    bool keep_runs;
+    const char *model_version; /* NULL if not given. */
+    Sweep sweep;
     uint64_t seed;
     double stop_gain; /* NaN if not given. */
     size_t
@@ -43,6 +48,8 @@ Study *study_new(Document *document, const char *folder, GError **error);
 void study_free(Study *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Study, study_free)
 
+/* That of one run, which differs from `signature` if the study has a sweep. */
+const Signature *study_run_signature(const Study *self);
 /* What every plugin but the model is told. It borrows the study's names. */
 Signature study_method_signature(const Study *self);
 /* The *quantities* are the unknown parameters, and then the derived ones. */

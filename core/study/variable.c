@@ -128,6 +128,7 @@ bool variable_read(Variable *self, const Declaration *line, GError **error) {
     }
     *self = (Variable){.type = (VariableType)line->form_index, .low = values[0], .high = values[1]};
     if (listed) {
+        self->written = g_memdup2(values, count * sizeof *values);
         if (!check_choices(line, values, count, error)) {
             return false;
         }
@@ -153,6 +154,7 @@ bool variable_read(Variable *self, const Declaration *line, GError **error) {
 
 void variable_clear(Variable *self) {
     g_free(self->choices);
+    g_free(self->written);
     levels_free(self->named);
 }
 

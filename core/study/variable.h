@@ -17,6 +17,7 @@ typedef struct {
     double low, high;
     size_t levels;   /* 0 if continuous. Level i of n owns coordinates i / n to (i + 1) / n. */
     double *choices; /* In rising order. */
+    double *written; /* The same, in the order written; NULL if the levels are named. */
     /* Other levels are (first + i * step) / divisor: if they can be, whole numbers over a power of
      * ten, which gives the very number that a person would type. */
     double first, step, divisor;

@@ -63,4 +63,4 @@ static boed_status evaluate(void *self, const boed_batch *batch) {
 
 BOED_MODEL(.name = "formula", .summary = "Outputs written as formulas in the study",
            .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
-           .example = example, .describe = describe)
+           .example = example, .describe = describe, .revision = "1")

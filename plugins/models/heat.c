@@ -133,4 +133,4 @@ static boed_status evaluate(void *self, const boed_batch *batch) {
 
 BOED_MODEL(.name = "heat", .summary = "The heat equation in a rod of unknown conductivity",
            .options = options, .create = create, .destroy = destroy, .designs = 1,
-           .flags = BOED_USES_STEP, .evaluate = evaluate, .example = example)
+           .flags = BOED_USES_STEP, .evaluate = evaluate, .example = example, .revision = "1")

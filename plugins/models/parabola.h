@@ -20,4 +20,4 @@ const void *parabola_extension(void *self, const char *name);
 
 #define PARABOLA_MODEL(...)                                                                        \
     BOED_MODEL(.destroy = free, .extension = parabola_extension, .parameters = 1, .designs = 1,    \
-               .outputs = 1, .evaluate = parabola_evaluate, __VA_ARGS__)
+               .outputs = 1, .evaluate = parabola_evaluate, .revision = "1", __VA_ARGS__)

@@ -11,6 +11,7 @@ extern const Command REPORT_COMMAND;
 extern const Command PREDICT_COMMAND;
 extern const Command EIG_COMMAND;
 extern const Command RUN_COMMAND;
+extern const Command RUNS_COMMAND;
 
 extern const Command PLUGINS_COMMAND;
 extern const Command NEW_COMMAND;

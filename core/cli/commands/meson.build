@@ -8,5 +8,6 @@ cli_sources += files(
   'predict.c',
   'report.c',
   'run.c',
+  'runs.c',
   'suggest.c',
 )

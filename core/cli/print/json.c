@@ -92,6 +92,7 @@ void json_add_accounts(json_t *reply, RunCounts counts, const Warnings *warnings
         json_array_append_new(messages, json_of_text(warnings->messages->pdata[i]));
     }
     json_object_set_new(reply, "model_runs", json_of_count(counts.model));
+    json_object_set_new(reply, "stored_runs", json_of_count(counts.stored));
     json_object_set_new(reply, "update_runs", json_of_count(counts.update));
     json_object_set_new(reply, "failed_runs", json_of_count(counts.failed));
     json_object_set_new(reply, "warnings", messages);

@@ -1,7 +1,9 @@
 #include "cli/print/progress_line.h"
 
+#include "base/number.h"
 #include "runtime/progress.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -25,23 +27,12 @@ static void erase(void) {
     }
 }
 
-static void add_duration(GString *line, double seconds) {
-    if (seconds < 90) {
-        g_string_append_printf(line, "%.0f s", MAX(seconds, 1));
-    } else if (seconds < 90 * 60) {
-        g_string_append_printf(line, "%.0f min", seconds / 60);
-    } else {
-        g_string_append_printf(line, "%.1f h", seconds / 3600);
-    }
-}
-
 static void draw(Progress now) {
     g_autoptr(GString) line = g_string_new(NULL);
     g_string_printf(line, "%s: %.0f%%, %zu model runs", now.label, 100 * now.fraction, now.runs);
     if (now.fraction >= ESTIMATED_AFTER_FRACTION && now.fraction < 1) {
-        g_string_append(line, ", about ");
-        add_duration(line, now.seconds * (1 - now.fraction) / now.fraction);
-        g_string_append(line, " left");
+        const double left = now.seconds * (1 - now.fraction) / now.fraction;
+        g_string_append_printf(line, ", about %s left", duration_text(ceil(left)).text);
     }
     struct winsize window = {0};
     const bool sized = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 1;

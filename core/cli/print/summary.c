@@ -13,6 +13,9 @@ static void print_run_counts(RunCounts counts) {
     if (counts.report > 0) {
         print("; %zu more for the report", counts.report);
     }
+    if (counts.stored > 0) {
+        print("; %zu more came from the stored runs", counts.stored);
+    }
     if (counts.reused > 0) {
         print("; %zu more came from the cache", counts.reused);
     }

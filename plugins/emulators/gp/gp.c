@@ -24,9 +24,18 @@ typedef struct {
 } Emulator;
 
 static const boed_option OPTIONS[] = {
-    {"at_once", BOED_INTEGER, "4", 1, 512, "How many model runs to ask for together", NULL, false},
-    {"most_runs", BOED_INTEGER, "1000", 200, 5000,
-     "The most runs to learn from; of more, it takes those that matter", NULL, false},
+    {.name = "at_once",
+     .type = BOED_INTEGER,
+     .fallback = "4",
+     .low = 1,
+     .high = 512,
+     .help = "How many model runs to ask for together"},
+    {.name = "most_runs",
+     .type = BOED_INTEGER,
+     .fallback = "1000",
+     .low = 200,
+     .high = 5000,
+     .help = "The most runs to learn from; of more, it takes those that matter"},
     {0}};
 
 static boed_status create(const boed_setup *setup, void **state) {

@@ -114,4 +114,4 @@ static boed_status evaluate(void *instance, const boed_batch *batch) {
 
 BOED_MODEL(.name = "ode", .summary = "Differential equations written in the study",
            .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
-           .example = example, .describe = describe, .start = start)
+           .example = example, .describe = describe, .start = start, .revision = "1")

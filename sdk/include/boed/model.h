@@ -28,7 +28,15 @@ enum {
     BOED_USES_STEP = 1,
     /* Two runs cannot overlap in one process, as with Fortran's COMMON and SAVE. The host then
      * gives each worker a process of its own. */
-    BOED_GLOBAL_STATE = 2
+    BOED_GLOBAL_STATE = 2,
+    /* Another program makes the runs, so the host cannot see all that they depend on. It then
+     * stores every run, however quick, and once for each version makes up to 4 of them twice, to
+     * warn of a model that does not repeat itself. */
+    BOED_EXTERNAL = 4,
+    /* It may change between any two commands with no sign in its options or files. Unless the study
+     * has a model_version, each command then makes up to 4 earlier runs again before it trusts the
+     * stored runs or the cache, and starts a new version if they differ. */
+    BOED_CHANGES_UNSEEN = 8
 };
 
 /* What `describe` may change, once the options are known. */
@@ -36,13 +44,16 @@ typedef struct boed_traits {
     size_t size;
     uint32_t flags; /* Arrives as the table's. */
     size_t workers; /* How many runs to make at once. Arrives as the user's thread count. */
+    /* Arrives as the table's, and must last until `destroy`. A study's model_version overrides one
+     * that is set here. */
+    const char *revision;
 } boed_traits;
 
 typedef struct boed_model {
     BOED_COMMON_MEMBERS
     /* The sizes that a study must have. 0 takes any: `create` is told the study's. */
     size_t parameters, designs, outputs;
-    uint32_t flags; /* BOED_USES_STEP | BOED_GLOBAL_STATE */
+    uint32_t flags; /* Any of the four above. */
     /* Required. Makes the batch's runs. Each worker has an instance, and they run at once. */
     boed_status (*evaluate)(void *self, const boed_batch *batch);
     /* Optional. The text of a study for this model, for `--model NAME` and `boed check`. */
@@ -57,6 +68,10 @@ typedef struct boed_model {
      * study may have them in any order and in either section, and is refused if it lacks one. A
      * list that is left out takes the rest of that section, in the study's order. */
     const char *parameter_names, *design_names;
+    /* Optional. Stored runs are reused while this text stays the same, however the plugin is
+     * rebuilt. Change it whenever an output or a default may change. Without it, any change to the
+     * plugin's file starts a new version of the model. */
+    const char *revision;
 } boed_model;
 
 #define BOED_MODEL(...) BOED_PLUGIN(BOED_KIND_MODEL, boed_model, __VA_ARGS__)

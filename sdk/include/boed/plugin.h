@@ -56,7 +56,13 @@ typedef struct boed_option {
     const char *help;      /* One line. */
     const char *choices;   /* For BOED_CHOICE: the words, separated by "|". */
     bool required;         /* A study that leaves it out is refused. */
+    uint64_t flags;        /* BOED_CHANGES_NO_OUTPUT */
 } boed_option;
+
+enum {
+    /* For a model's option, such as a time limit: stored runs hold whatever its value. */
+    BOED_CHANGES_NO_OUTPUT = 1
+};
 
 /* What `create` is told. It, and all that it points to, stays valid until `destroy`. */
 typedef struct boed_setup {

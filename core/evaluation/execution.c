@@ -1,0 +1,132 @@
+#include "evaluation/execution.h"
+
+#include <math.h>
+
+/* One call's work. */
+typedef struct {
+    Execution *execution;
+    const RunInputs *sets;
+    RunReceiver *receiver;
+    GArray *gathered; /* Of Span: one for each of the dispatch's tasks. */
+    GArray *lost;     /* Of Span: runs to try again. */
+    size_t retries, done, total;
+} Work;
+
+static bool make_spans(Work work, const Span *spans, size_t count, GError **error);
+
+static bool add_task(Work *work, Span span) {
+    const Signature *signature = work->execution->signature;
+    const RunInputs *inputs = &work->sets[span.set];
+    const Request header = {.count = span.count,
+                            .step = inputs->step,
+                            .parameters = signature->parameters,
+                            .designs = signature->designs,
+                            .outputs = signature->outputs,
+                            .differentiate = inputs->differentiate};
+    Request *request = dispatch_add(&work->execution->dispatch, &header);
+    if (request) {
+        memcpy(request_design(request), inputs->design, header.designs * sizeof(double));
+        memcpy(request_parameters(request), inputs->parameters + span.first * header.parameters,
+               header.count * header.parameters * sizeof(double));
+        g_array_append_val(work->gathered, span);
+        work->execution->made += span.count;
+        *work->execution->left -= *work->execution->left == SIZE_MAX ? 0 : span.count;
+    }
+    return request != NULL;
+}
+
+static void deliver(Work *work, Span span, const boed_task *task) {
+    const Reply *reply = task->reply;
+    RunOutcome *outcomes = reply_outcomes(reply, task->request);
+    g_autofree const char **messages = NULL;
+    for (size_t row = 0; row < span.count; row++) {
+        if (outcomes[row].status == RUN_DONE) {
+            work->execution->any_done = true;
+            continue;
+        }
+        messages = messages ? messages : g_new0(const char *, span.count);
+        messages[row] = reply_message(reply, task->request, row);
+        if (outcomes[row].status == RUN_LOST && work->lost->len < work->retries) {
+            const Span single = {span.set, span.first + row, 1};
+            g_array_append_val(work->lost, single);
+            outcomes[row].status = RUN_RETRIED;
+            work->execution->any_lost = true;
+        }
+    }
+    const RunResults results = {.set = span.set,
+                                .first = span.first,
+                                .count = span.count,
+                                .outputs = reply_outputs(reply),
+                                .derivatives = work->sets[span.set].differentiate
+                                                   ? reply_derivatives(reply, task->request)
+                                                   : NULL,
+                                .outcomes = outcomes,
+                                .messages = messages,
+                                .warning = reply->warning[0] ? reply->warning : NULL};
+    work->receiver->take(work->receiver, &results);
+    work->done += span.count;
+}
+
+static bool retry_lost(Work *work, GError **error) {
+    const Work again = {
+        .execution = work->execution, .sets = work->sets, .receiver = work->receiver};
+    const bool done = make_spans(again, (const void *)work->lost->data, work->lost->len, error);
+    work->retries -= work->lost->len;
+    g_array_set_size(work->lost, 0);
+    return done;
+}
+
+static bool execute(Work *work, GError **error) {
+    Execution *self = work->execution;
+    Dispatch *dispatch = &self->dispatch;
+    const bool done = dispatch_execute(dispatch, work->done, work->total, error);
+    /* Even after an interruption, so that what was done can be kept. */
+    const size_t completed = dispatch_completed(dispatch);
+    for (size_t i = 0; i < completed; i++) {
+        deliver(work, g_array_index(work->gathered, Span, i),
+                &g_array_index(dispatch->tasks, boed_task, i));
+    }
+    dispatch_reset(dispatch);
+    g_array_set_size(work->gathered, 0);
+    /* Until a run has worked, small jobs let a hopeless model be given up early. */
+    if ((self->any_lost || self->cautious) && !self->any_done) {
+        dispatch->seconds_per_run = NAN;
+    }
+    return done && (work->lost->len == 0 || retry_lost(work, error)) &&
+           work->receiver->may_continue(work->receiver, error);
+}
+
+static bool make_spans(Work work, const Span *spans, size_t count, GError **error) {
+    Execution *self = work.execution;
+    g_autoptr(GArray) gathered = work.gathered = g_array_new(FALSE, FALSE, sizeof(Span));
+    g_autoptr(GArray) lost = work.lost = g_array_new(FALSE, FALSE, sizeof(Span));
+    for (size_t i = 0; i < count; i++) {
+        work.total += spans[i].count;
+    }
+    for (size_t i = 0; i < count; i++) {
+        for (Span rest = spans[i]; rest.count > 0;) {
+            const size_t usual = dispatch_task_runs(&self->dispatch, work.total);
+            const size_t most = MIN(usual, *self->left);
+            const Span task = {rest.set, rest.first, MIN(most, rest.count)};
+            if (most == 0 && gathered->len == 0) {
+                self->at_limit = true;
+                return fault(error, BOED_FAILED, "the limit on model runs is reached");
+            }
+            if (most > 0 && add_task(&work, task)) {
+                rest.first += task.count;
+                rest.count -= task.count;
+            } else if (!execute(&work, error)) {
+                return false;
+            }
+        }
+    }
+    return gathered->len == 0 || execute(&work, error);
+}
+
+bool execution_make(Execution *self, const RunInputs *sets, const Span *spans, size_t count,
+                    size_t retries, RunReceiver *receiver, GError **error) {
+    self->at_limit = false;
+    return make_spans(
+        (Work){.execution = self, .sets = sets, .receiver = receiver, .retries = retries}, spans,
+        count, error);
+}
