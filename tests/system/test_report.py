@@ -51,6 +51,31 @@ constraint = x + t < 6
 cost = 1 + n * w
 """
 
+# Eight parameters whose names, units and scales all want room.
+CROWDED = """[model]
+use = formula
+y = absorption_rate * exp(-elimination_rate * x) / volume_of_distribution + baseline + drift * x
+[parameters]
+absorption_rate = lognormal(3, 0.4)
+elimination_rate = lognormal(-2, 0.4)
+volume_of_distribution = lognormal(3, 0.3)
+bioavailability = uniform(0.2, 1)
+baseline = normal(0, 0.3)
+drift = normal(0, 1e-5)
+tiny = loguniform(1e-9, 1e-5)
+huge = normal(-1234567, 3)
+[design]
+x = range(0.1, 24)
+[outputs]
+y = normal(0.4)
+[derived]
+half_life = log(2) / elimination_rate
+doses = ceil(24 / half_life)
+[units]
+volume_of_distribution = L/kg
+half_life = h
+"""
+
 # Runs in the browser, on each page in a frame.
 INSPECTOR = """
 function inspect(page) {
@@ -149,10 +174,12 @@ def test_a_browser_shows_every_section_with_legible_labels_and_no_injected_marku
     for study, steps in ("two-sources", 3), ("dose", 3), ("heat-8", 2), ("mixed", 2):
         boed(f"run {study}.ini {QUICK} --steps {steps} --out {study}")
     boed(f"report scales.ini {QUICK}")
+    write("crowded.csv", "x,y\n1,1\n")
+    boed(f"report {QUICK} --budget 500", write("crowded.ini", CROWDED))
     saved = [f"{study}/report.html" for study in ("two-sources", "dose", "heat-8", "mixed")]
-    pages = rendered("a.html", *saved, "scales.html")
+    pages = rendered("a.html", *saved, "scales.html", "crowded.html")
 
-    assert len(pages) == 6
+    assert len(pages) == 7
     for page in pages:
         assert [name for name, _ in page["sections"]] == SECTIONS
         assert not {"img", "script", "link", "a", "iframe", "image"} & set(page["tags"])
@@ -227,6 +254,62 @@ def test_the_map_is_brightest_where_the_gain_is():
     assert chart.values("y", up) == pytest.approx(-2, abs=0.8)
 
 
+def curves_study(design, rows, model="u * x * dose"):
+    write("curves.csv", "".join(f"{row}\n" for row in rows))
+    text = LINE.replace("u * x", model).replace("x = logrange(0.1, 3)", design)
+    return write("curves.ini", text.replace("normal(0.5)", "normal(0.01)"))
+
+
+def test_data_are_drawn_against_what_varies_most_with_a_curve_for_each_level_of_a_second():
+    rows = [f"{dose},7,{x},{dose * x}" for dose in (1, 3) for x in (0.5, 1, 2)]
+    design = "dose = range(1, 4)\nweight = choice(7)\nx = range(0, 3)"
+    report(f"{curves_study(design, ['dose,weight,x,y', *rows])} {QUICK}")
+    (fit,), (residuals,) = charts("page.html", "fit"), charts("page.html", "residuals")
+    assert residuals.name("x") == "x"
+    for series, dose in enumerate((1, 3)):
+        for style, count in ("dot", 3), ("line", 24):
+            across, up = fit.pixels(f"{style} s{series}")
+            assert len(across) == count
+            assert fit.values("y", up) == pytest.approx(
+                dose * residuals.values("x", across), abs=0.05
+            )
+    page = Path("page.html").read_text()
+    assert "dose = 3<" in page and "against weight" not in page
+
+
+def test_rows_that_differ_in_more_ways_are_still_drawn_against_a_variable():
+    x, dose, t = np.random.default_rng(0).uniform(1, 2, (3, 20)).round(4)
+    rows = [
+        f"{t:.1f},{x},{dose:.2f},{x * round(dose, 2)}"
+        for x, dose, t in zip(x, dose, t, strict=True)
+    ]
+    design = "t = range(1, 2)\nx = range(1, 2)\ndose = range(1, 2)"
+    report(f"{curves_study(design, ['t,x,dose,y', *rows])} {QUICK} --budget 600")
+    (residuals,) = charts("page.html", "residuals")
+    assert residuals.name("x") == "x"
+    assert "each row has a prediction of its own" in Path("page.html").read_text()
+
+
+def test_derived_quantities_unmeasured_outputs_and_limits_are_drawn():
+    study = LINE.replace("y = u * x", "y = u * x\narea = 5 * u").replace(
+        "y = normal(0.5)", "y = censored(normal(0.5), -9, 9)\narea = unmeasured()"
+    )
+    derived = "[derived]\nfar = y at x = 10\nrises = u > 0\nten = 10\n"
+    write("line.csv", "x,y\n1,1\n0.1,9\n")
+    reply = report(write("line.ini", study + derived), "--particles", 256)
+    far = reply["posterior"]["derived"]["far"]
+    (density,) = charts("page.html", "derived")
+    across, up = density.pixels("posterior")
+    middle = np.average(density.values("x", across), weights=up.max() - up)
+    assert middle == pytest.approx(far["mean"], abs=0.1 * far["sd"])
+    measured, area = charts("page.html", "fit")
+    assert measured.values("y", measured.pixels("limit")[1]) == pytest.approx([9], abs=0.05)
+    assert area.values("y", area.pixels("line")[1]) == pytest.approx(
+        far["q50"] / 2, abs=far["sd"] / 4
+    )
+    assert "Probability of rises" in Path("page.html").read_text()
+
+
 def test_it_agrees_with_suggest_and_reuses_the_cache():
     write("enzyme.csv", ASSAYS)
     suggested = boed("suggest enzyme.ini")
@@ -279,7 +362,8 @@ def test_a_large_study_says_what_it_leaves_out():
         "[design]\nx[14] = range(0, 1)\n[outputs]\ny[14] = normal(1)\n",
     )
     write("large.csv", "")
-    call("observe large.ini", *(f"x{i}=1" for i in range(1, 15)), "y14=2")
+    for x in 0, 1:
+        call("observe large.ini", *(f"x{i}={x}" for i in range(1, 15)), "y14=2")
     report(f"large.ini {QUICK} --optimizer grid --set study.candidates=large.csv")
     counts = [len(charts("page.html", name)) for name in ("gain", "density", "pair", "fit")]
     assert counts == [12, 24, 28, 12]
@@ -303,6 +387,8 @@ def test_a_large_study_says_what_it_leaves_out():
         "dose.ini --set outputs.responded=bernoulli()",
         "two-sources.ini --set design.x=choice(0,1,3) --set design.y=integer(-2,2)",
         "two-sources.ini --set study.candidates=sites.csv",
+        "two-sources.ini --set design.x=fixed(1)",
+        "two-sources.ini --set design.x=fixed(1) --set study.candidates=sites.csv",
     ],
 )
 def test_every_kind_of_study_gets_a_page(words):

@@ -86,14 +86,15 @@ static bool add_mapped(const Fit *self, const GainMap *gain_map, GArray *inputs)
     const Study *study = campaign->study;
     const GPtrArray *series = self->arrangement.series;
     const size_t along = self->arrangement.along;
-    bool fits = gain_map && series->len <= 1 &&
-                (series->len == 0 || !campaign->runtime->model->uses_step) &&
+    bool fits = gain_map && gain_map->varying == 1 && gain_map->variables[0] == along &&
+                series->len <= 1 && (series->len == 0 || !campaign->runtime->model->uses_step) &&
                 (study->budget > 0 || study->outputs.count == study->signature.outputs);
     for (size_t v = 0; fits && v < study->space.count; v++) {
         const Variable *variable = &study->space.variables[v];
-        fits = v == along ||
-               (variable->low == variable->high &&
-                (series->len == 0 || ((const Row *)series->pdata[0])->design[v] == variable->low));
+        fits =
+            v == along ||
+            (variable->low == variable->high &&
+             (series->len == 0 || ((const Row *)series->pdata[0])->design[v] == gain_map->best[v]));
     }
     for (size_t i = 0; fits && i < gain_map->scores->len; i++) {
         const Score *score = gain_map_score(gain_map, i);
@@ -116,7 +117,8 @@ static void add_spread(const Fit *self, Input input, GArray *inputs) {
     const size_t count = levels ? MIN(levels, CURVE_POINTS) : CURVE_POINTS;
     g_autofree double *design = g_memdup2(input.design, space->count * sizeof(double));
     input.purpose = PURPOSE_PREDICT;
-    for (size_t i = 0; variable->low < variable->high && i < count; i++) {
+    for (size_t i = 0;
+         (variable->low < variable->high || self->arrangement.series->len == 0) && i < count; i++) {
         input.along = design[self->arrangement.along] = variable_value(
             variable, levels ? ((double)spread_index(i, count, levels) + 0.5) / (double)levels
                              : (double)i / (double)(count - 1));

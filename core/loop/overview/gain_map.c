@@ -28,7 +28,7 @@ static bool add_score(GainMap *self, const double *design, GError **error) {
     Score score = score_unknown(design);
     ScoreRequest request = {.designs = design,
                             .noise = campaign->posterior->measurements->data.noise,
-                            .ranking = space->count == 2};
+                            .ranking = self->varying == 2};
     if (space_allows(space, design)) {
         if (!scoring_accept_batch(campaign, 1, &request.min_particles, error)) {
             return false;
@@ -89,23 +89,27 @@ static bool score_slices(GainMap *self, GError **error) {
     const size_t variables = self->campaign->study->space.count;
     g_autoptr(GArray) designs = g_array_new(FALSE, FALSE, sizeof(double));
     size_t count = 1;
-    for (size_t i = 0; i < MIN(variables, MOST_SLICES); i++) {
-        add_slice(self, i, variables == 1 ? CURVE_POINTS : SLICE_POINTS, designs);
+    for (size_t i = 0; i < MIN(self->varying, MOST_SLICES); i++) {
+        add_slice(self, self->variables[i], self->varying == 1 ? CURVE_POINTS : SLICE_POINTS,
+                  designs);
         count = self->slice_ends[i] = designs->len / variables;
     }
     self->particles =
-        particles_for(self->campaign, variables == 1 ? CURVE_RUNS : SPACE_RUNS, count);
+        particles_for(self->campaign, self->varying == 1 ? CURVE_RUNS : SPACE_RUNS, count);
     return add_scores(self, designs, error);
 }
 
 static bool height_at(void *gain_map, const double point[2], double *height, GError **error) {
     GainMap *self = gain_map;
-    const Variable *variables = self->campaign->study->space.variables;
-    const double design[] = {variable_value(&variables[0], point[0]),
-                             variable_value(&variables[1], point[1])};
+    const Space *space = &self->campaign->study->space;
+    const size_t across = self->variables[0], up = self->variables[1];
+    g_autofree double *design = g_memdup2(self->best, space->count * sizeof(double));
+    design[across] = variable_value(&space->variables[across], point[0]);
+    design[up] = variable_value(&space->variables[up], point[1]);
     size_t index = 0;
-    while (index < self->scores->len && (gain_map_score(self, index)->design[0] != design[0] ||
-                                         gain_map_score(self, index)->design[1] != design[1])) {
+    while (index < self->scores->len &&
+           (gain_map_score(self, index)->design[across] != design[across] ||
+            gain_map_score(self, index)->design[up] != design[up])) {
         index++;
     }
     if (index == self->scores->len && !add_score(self, design, error)) {
@@ -118,9 +122,10 @@ static bool height_at(void *gain_map, const double point[2], double *height, GEr
 
 static bool score_map(GainMap *self, GError **error) {
     const Variable *variables = self->campaign->study->space.variables;
-    const double designs = (double)variables[0].levels * (double)variables[1].levels;
-    const double peak[] = {variable_coordinate(&variables[0], self->best[0]),
-                           variable_coordinate(&variables[1], self->best[1])};
+    const size_t across = self->variables[0], up = self->variables[1];
+    const double designs = (double)variables[across].levels * (double)variables[up].levels;
+    const double peak[] = {variable_coordinate(&variables[across], self->best[across]),
+                           variable_coordinate(&variables[up], self->best[up])};
     self->particles = particles_for(self->campaign, SPACE_RUNS,
                                     designs > 0 ? (size_t)fmin(designs, MAP_POINTS) : MAP_POINTS);
     g_auto(Stage) stage = progress_begin("Mapping the gain");
@@ -133,22 +138,23 @@ static bool score_map(GainMap *self, GError **error) {
     return done;
 }
 
-static int by_first_value(const void *left, const void *right) {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
+static int by_value(const void *left, const void *right, void *variable) {
+    const double a = ((const double *)left)[GPOINTER_TO_SIZE(variable)];
+    const double b = ((const double *)right)[GPOINTER_TO_SIZE(variable)];
     return (a > b) - (a < b);
 }
 
-/* Up to `most` of the designs, which lie `stride` values apart, in order of their first value. */
-static GArray *thin_out(const double *listed, size_t count, size_t stride, size_t variables,
+/* Up to `most` of the designs, which lie `stride` values apart, along the first that varies. */
+static GArray *thin_out(const GainMap *self, const double *listed, size_t count, size_t stride,
                         size_t most) {
+    const size_t variables = self->campaign->study->space.count;
     const size_t kept = MIN(count, most);
     GArray *designs = g_array_new(FALSE, FALSE, sizeof(double));
     if (count == 0) {
         return designs;
     }
     g_autofree double *sorted = g_memdup2(listed, count * stride * sizeof(double));
-    qsort(sorted, count, stride * sizeof(double), by_first_value);
+    qsort_r(sorted, count, stride * sizeof(double), by_value, GSIZE_TO_POINTER(self->variables[0]));
     for (size_t i = 0; i < kept; i++) {
         g_array_append_vals(designs, sorted + spread_index(i, kept, count) * stride,
                             (guint)variables);
@@ -159,9 +165,9 @@ static GArray *thin_out(const double *listed, size_t count, size_t stride, size_
 static bool score_candidates(GainMap *self, GError **error) {
     const Study *study = self->campaign->study;
     const size_t variables = study->space.count;
-    g_autoptr(GArray) designs = thin_out(study->candidates, study->candidate_count, variables,
-                                         variables, variables == 1 ? MAP_POINTS / 4 : MAP_POINTS);
-    self->particles = particles_for(self->campaign, variables == 1 ? CURVE_RUNS : SPACE_RUNS,
+    g_autoptr(GArray) designs = thin_out(self, study->candidates, study->candidate_count, variables,
+                                         self->varying == 1 ? MAP_POINTS / 4 : MAP_POINTS);
+    self->particles = particles_for(self->campaign, self->varying == 1 ? CURVE_RUNS : SPACE_RUNS,
                                     designs->len / variables);
     return add_scores(self, designs, error);
 }
@@ -169,8 +175,8 @@ static bool score_candidates(GainMap *self, GError **error) {
 static bool score_searched(GainMap *self, const GArray *survey, GError **error) {
     const Campaign *campaign = self->campaign;
     const size_t variables = campaign->study->space.count;
-    g_autoptr(GArray) designs = thin_out((const void *)survey->data, survey->len / (variables + 1),
-                                         variables + 1, variables, MAP_POINTS);
+    g_autoptr(GArray) designs = thin_out(self, (const void *)survey->data,
+                                         survey->len / (variables + 1), variables + 1, MAP_POINTS);
     self->particles = campaign->ensemble->count;
     for (size_t i = 0; i < designs->len; i += variables) {
         const size_t known =
@@ -181,11 +187,27 @@ static bool score_searched(GainMap *self, const GArray *survey, GError **error) 
     return add_scores(self, designs, error);
 }
 
+static void find_varying(GainMap *self) {
+    const Study *study = self->campaign->study;
+    const Space *space = &study->space;
+    for (size_t v = 0; v < space->count; v++) {
+        bool varies =
+            study->candidate_count == 0 && space->variables[v].low < space->variables[v].high;
+        for (size_t i = 1; i < study->candidate_count; i++) {
+            varies |= study->candidates[i * space->count + v] != study->candidates[v];
+        }
+        if (varies && self->varying++ < MOST_SLICES) {
+            self->variables[self->varying - 1] = v;
+        }
+    }
+}
+
 GainMap *gain_map_new(Campaign *campaign, const double *best, const GArray *survey,
                       GError **error) {
     const Study *study = campaign->study;
     g_autoptr(GainMap) self = g_new(GainMap, 1);
     *self = (GainMap){.campaign = campaign, .best = best, .scores = scores_new()};
+    find_varying(self);
     bool done = false;
     if (study->budget > 0) {
         self->kind = GAIN_MAP_SEARCHED;
@@ -193,7 +215,7 @@ GainMap *gain_map_new(Campaign *campaign, const double *best, const GArray *surv
     } else if (study->candidate_count > 0) {
         self->kind = GAIN_MAP_CANDIDATES;
         done = score_candidates(self, error);
-    } else if (study->space.count == 2) {
+    } else if (self->varying == 2) {
         self->kind = GAIN_MAP_PLANE;
         done = score_map(self, error);
     } else {

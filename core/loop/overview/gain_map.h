@@ -16,6 +16,10 @@ typedef struct {
     GainMapKind kind;
     Campaign *campaign;
     const double *best;
+    /* How many variables have more than one value to choose from, and the first of them. Only those
+     * count here. */
+    size_t varying;
+    size_t variables[MOST_SLICES];
     size_t particles; /* Behind each score. */
     /* Of Score. One that the constraint forbids has no particles. With one variable, they rise. */
     GArray *scores;

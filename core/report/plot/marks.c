@@ -160,6 +160,9 @@ void draw_dots_abreast(const Chart *chart, const char *style, const GArray *mark
 }
 
 void draw_triangles(const Chart *chart, const char *style, const GArray *marks, int direction) {
+    if (marks->len == 0) {
+        return;
+    }
     path_open(chart, style);
     for (size_t i = 0; i < marks->len; i++) {
         const Mark *mark = mark_at(marks, i);

@@ -23,18 +23,19 @@ static const Score *next_experiment(const Overview *overview, size_t member) {
 }
 
 /* The measured designs that lie within the axes: with one variable, as short strokes. */
-static GArray *measured_marks(const Chart *chart, const Dataset *data, size_t variable,
+static GArray *measured_marks(const Chart *chart, const Dataset *data, const size_t *variables,
                               bool in_plane) {
     GArray *marks = marks_new();
     for (size_t i = 0; i < data->rows->len; i++) {
-        const double *design = dataset_row(data, i)->design + variable;
-        if (!axis_holds(&chart->x, design[0])) {
+        const double *design = dataset_row(data, i)->design;
+        const double x = design[variables[0]];
+        if (!axis_holds(&chart->x, x)) {
             continue;
         }
         if (!in_plane) {
-            marks_add(marks, design[0], NAN, chart->y.low, axis_value(&chart->y, RUG_HEIGHT));
-        } else if (axis_holds(&chart->y, design[1])) {
-            marks_add_point(marks, design[0], design[1]);
+            marks_add(marks, x, NAN, chart->y.low, axis_value(&chart->y, RUG_HEIGHT));
+        } else if (axis_holds(&chart->y, design[variables[1]])) {
+            marks_add_point(marks, x, design[variables[1]]);
         }
     }
     return marks;
@@ -45,19 +46,20 @@ static double value_at(const Variable *variable, const Axis *axis, double positi
     return variable_value(variable, axis->levels ? position : variable_coordinate(variable, value));
 }
 
-/* Shades where the constraint fails as `variables` of them, from `first`, leave the best design. */
-static bool draw_forbidden(const Chart *chart, const GainMap *gain_map, size_t first,
-                           size_t variables) {
+/* Shades where the constraint fails as `count` of the variables leave the best design. */
+static bool draw_forbidden(const Chart *chart, const GainMap *gain_map, const size_t *variables,
+                           size_t count) {
     Space *space = &gain_map->campaign->study->space;
-    const size_t cells[] = {MASK_CELLS, variables == 2 ? MASK_CELLS : 1};
+    const size_t cells[] = {MASK_CELLS, count == 2 ? MASK_CELLS : 1};
     g_autofree double *design = g_memdup2(gain_map->best, space->count * sizeof(double));
     g_autofree bool *forbidden = g_new(bool, cells[0] * cells[1]);
     bool any = false;
     for (size_t cell = 0; cell < cells[0] * cells[1]; cell++) {
         const size_t place[] = {cell % cells[0], cell / cells[0]};
-        for (size_t i = 0; i < variables; i++) {
-            design[first + i] = value_at(&space->variables[first + i], i ? &chart->y : &chart->x,
-                                         ((double)place[i] + 0.5) / MASK_CELLS);
+        for (size_t i = 0; i < count; i++) {
+            design[variables[i]] =
+                value_at(&space->variables[variables[i]], i ? &chart->y : &chart->x,
+                         ((double)place[i] + 0.5) / MASK_CELLS);
         }
         forbidden[cell] = !space_allows(space, design);
         any |= forbidden[cell];
@@ -100,31 +102,42 @@ static void draw_gains(const Chart *chart, const GArray *marks, bool joined) {
 static bool is_joined(const GainMap *gain_map, size_t variable) {
     const Study *study = gain_map->campaign->study;
     return !stands_apart(&study->space.variables[variable]) && study->candidate_count == 0 &&
-           (gain_map->kind == GAIN_MAP_SLICES || study->space.count == 1);
+           (gain_map->kind == GAIN_MAP_SLICES || gain_map->varying == 1);
+}
+
+/* Each candidate may have its own value of a fixed condition. */
+static Axis design_axis(const GainMap *gain_map, size_t variable) {
+    const Space *space = &gain_map->campaign->study->space;
+    Axis axis = axis_of_variable(space, variable);
+    for (size_t i = 0; i < gain_map->scores->len; i++) {
+        axis_cover(&axis, gain_map_score(gain_map, i)->design[variable]);
+    }
+    return axis;
 }
 
 static void draw_curves(GString *page, const Overview *overview, Gaps *gaps) {
     const GainMap *gain_map = overview->gain_map;
     const Study *study = overview->campaign->study;
-    const size_t count = MIN(study->space.count, MOST_SLICES);
+    const size_t count = MIN(gain_map->varying, MOST_SLICES);
     const bool sliced = gain_map->kind == GAIN_MAP_SLICES;
     g_autoptr(GArray) all = gain_marks(gain_map, 0, 0, gain_map->scores->len);
     Axis y = axis_new(gain_name(study), false);
     marks_cover(all, &y);
     axis_pad_from_zero(&y, 0.06);
-    for (size_t v = 0; v < count; v++) {
+    for (size_t slice = 0; slice < count; slice++) {
+        const size_t v = gain_map->variables[slice];
         g_autoptr(GArray) marks =
-            gain_marks(gain_map, v, sliced && v > 0 ? gain_map->slice_ends[v - 1] : 0,
-                       sliced ? gain_map->slice_ends[v] : all->len);
-        Axis x = axis_of_variable(&study->space, v);
+            gain_marks(gain_map, v, sliced && slice > 0 ? gain_map->slice_ends[slice - 1] : 0,
+                       sliced ? gain_map->slice_ends[slice] : all->len);
+        Axis x = design_axis(gain_map, v);
         axis_pad(&x, 0.015);
         const Chart chart = chart_open(page, "gain", picture_size(count), x, y);
-        gaps->forbidden |= (sliced || count == 1) && draw_forbidden(&chart, gain_map, v, 1);
+        gaps->forbidden |= (sliced || count == 1) && draw_forbidden(&chart, gain_map, &v, 1);
         draw_gains(&chart, marks, is_joined(gain_map, v));
         for (size_t i = 0; i < overview->batch->len; i++) {
             draw_upright(&chart, "next", next_experiment(overview, i)->design[v]);
         }
-        g_autoptr(GArray) rug = measured_marks(&chart, overview->campaign->data, v, false);
+        g_autoptr(GArray) rug = measured_marks(&chart, overview->campaign->data, &v, false);
         draw_bars(&chart, "rug", rug);
         chart_close(&chart);
     }
@@ -134,7 +147,8 @@ static GArray *gain_sites(const GainMap *gain_map, const Axis *x, const Axis *y,
     GArray *sites = g_array_new(FALSE, FALSE, sizeof(Site));
     for (size_t i = 0; i < gain_map->scores->len; i++) {
         const Score *score = gain_map_score(gain_map, i);
-        const Site site = {axis_position(x, score->design[0]), axis_position(y, score->design[1]),
+        const Site site = {axis_position(x, score->design[gain_map->variables[0]]),
+                           axis_position(y, score->design[gain_map->variables[1]]),
                            score->eig < 0 ? 0 : per_cost(score, score->eig)};
         if (score->particles > 0) {
             g_array_append_val(sites, site);
@@ -147,7 +161,9 @@ static GArray *gain_sites(const GainMap *gain_map, const Axis *x, const Axis *y,
 static void draw_map(GString *page, const Overview *overview, Gaps *gaps) {
     const Study *study = overview->campaign->study;
     const bool filled = overview->gain_map->kind == GAIN_MAP_PLANE;
-    Axis axes[] = {axis_of_variable(&study->space, 0), axis_of_variable(&study->space, 1)};
+    const size_t *pair = overview->gain_map->variables;
+    Axis axes[] = {design_axis(overview->gain_map, pair[0]),
+                   design_axis(overview->gain_map, pair[1])};
     for (size_t i = 0; !filled && i < 2; i++) {
         axis_pad(&axes[i], 0.03);
     }
@@ -160,20 +176,20 @@ static void draw_map(GString *page, const Overview *overview, Gaps *gaps) {
                  "A map of the expected gain");
     chart_begin(&chart, "gain", LABEL_BOTH);
     if (filled) {
-        contours_draw(&chart, &palette, sites, study->space.variables[0].levels,
-                      study->space.variables[1].levels);
-        gaps->forbidden = draw_forbidden(&chart, overview->gain_map, 0, 2);
+        contours_draw(&chart, &palette, sites, study->space.variables[pair[0]].levels,
+                      study->space.variables[pair[1]].levels);
+        gaps->forbidden = draw_forbidden(&chart, overview->gain_map, pair, 2);
     } else {
         contours_draw_sites(&chart, &palette, sites);
     }
-    g_autoptr(GArray) measured = measured_marks(&chart, overview->campaign->data, 0, true);
+    g_autoptr(GArray) measured = measured_marks(&chart, overview->campaign->data, pair, true);
     if (measured->len <= MANY_ROWS) {
         draw_dots(&chart, "rim", measured);
     }
     draw_dots(&chart, measured->len <= MANY_ROWS ? "dot" : "crowd", measured);
     for (size_t i = 0; i < overview->batch->len; i++) {
         const double *design = next_experiment(overview, i)->design;
-        draw_spot(&chart, "spot", design[0], design[1], 5.5);
+        draw_spot(&chart, "spot", design[pair[0]], design[pair[1]], 5.5);
     }
     chart_end(&chart);
     palette_draw(&palette, &chart);
@@ -181,8 +197,8 @@ static void draw_map(GString *page, const Overview *overview, Gaps *gaps) {
 }
 
 static void write_keys(GString *page, const Overview *overview, Gaps gaps) {
-    const bool mapped = overview->campaign->study->space.count == 2;
-    const bool joined = is_joined(overview->gain_map, 0);
+    const bool mapped = overview->gain_map->varying == 2;
+    const bool joined = is_joined(overview->gain_map, overview->gain_map->variables[0]);
     if (!mapped) {
         draw_key(page, joined ? KEY_LINE : KEY_DOT, joined ? "line" : "point", "estimate");
         draw_key(page, joined ? KEY_AREA : KEY_STROKE, joined ? "band" : "bar",
@@ -202,7 +218,7 @@ static void write_keys(GString *page, const Overview *overview, Gaps gaps) {
 
 static void write_caption(GString *page, const GainMap *gain_map) {
     const Study *study = gain_map->campaign->study;
-    const size_t variables = study->space.count;
+    const size_t variables = gain_map->varying;
     g_autofree char *about = about_targets(study);
     size_t scored = 0;
     size_t failing = 0;
@@ -236,8 +252,12 @@ static void write_caption(GString *page, const GainMap *gain_map) {
 void write_gain(GString *page, const Overview *overview, const Context *context G_GNUC_UNUSED) {
     Gaps gaps = {0};
     markup(page, "<h2>Gain over the design space</h2>\n");
+    if (overview->gain_map->varying == 0) {
+        markup(page, "<p>The study allows only one design.</p>\n");
+        return;
+    }
     figure_open(page);
-    if (overview->campaign->study->space.count == 2) {
+    if (overview->gain_map->varying == 2) {
         draw_map(page, overview, &gaps);
     } else {
         draw_curves(page, overview, &gaps);
