@@ -1,6 +1,6 @@
 #include "cli/designs.h"
 
-#include "loop/search/domain.h"
+#include "loop/search/grid.h"
 #include "study/at_clause.h"
 
 #include <math.h>

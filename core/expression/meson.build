@@ -1,4 +1,6 @@
 expression_sources = files(
+  'comparisons.c',
+  'constraint.c',
   'expression.c',
   'functions.c',
   'syntax.c',

@@ -1,6 +1,7 @@
 #include "report/rounding.h"
 
 #include "base/number.h"
+#include "loop/search/equalities.h"
 
 #include <math.h>
 
@@ -83,16 +84,31 @@ static bool is_as_good(const Variable *variable, double value, double rounded) {
                DESIGN_TOLERANCE;
 }
 
-void design_round(Space *space, const double *design, double *rounded) {
+/* Under an equality, the variables after the one that was rounded may make up for it. */
+static bool can_stand_for(Space *space, const double *design, double *rounded, size_t changed) {
     const bool allowed = space_allows(space, design);
-    memcpy(rounded, design, space->count * sizeof(double));
+    bool good =
+        is_as_good(&space->variables[changed], design[changed], rounded[changed]) &&
+        (allowed && space_has_equalities(space) ? equalities_restore(space, rounded, changed + 1)
+                                                : space_allows(space, rounded) == allowed);
+    for (size_t i = changed + 1; good && i < space->count; i++) {
+        good = is_as_good(&space->variables[i], design[i], rounded[i]);
+    }
+    return good;
+}
+
+void design_round(Space *space, const double *design, double *rounded) {
+    const size_t bytes = space->count * sizeof(double);
+    g_autofree double *trial = g_malloc(bytes);
+    memcpy(rounded, design, bytes);
     for (size_t i = 0; i < space->count; i++) {
-        for (int digits = 1; digits <= MOST_DIGITS; digits++) {
+        for (int digits = 1; digits < MOST_DIGITS; digits++) {
             Figure figure;
-            g_snprintf(figure.text, sizeof figure.text, "%.*g", digits, design[i]);
-            rounded[i] = g_ascii_strtod(figure.text, NULL);
-            if (is_as_good(&space->variables[i], design[i], rounded[i]) &&
-                space_allows(space, rounded) == allowed) {
+            g_snprintf(figure.text, sizeof figure.text, "%.*g", digits, rounded[i]);
+            memcpy(trial, rounded, bytes);
+            trial[i] = g_ascii_strtod(figure.text, NULL);
+            if (can_stand_for(space, design, trial, i)) {
+                memcpy(rounded, trial, bytes);
                 break;
             }
         }

@@ -5,15 +5,32 @@
 #include <math.h>
 #include <string.h>
 
-static bool read_rule(Space *self, const Entry *entry, Expression **rule, const char **place,
-                      GError **error) {
-    if (!entry) {
-        return true;
+static bool read_repeats(Space *self, const Document *document, GError **error) {
+    const Entry *entry = document_find(document, "study", "repeats");
+    self->repeats = !entry || g_ascii_strcasecmp(entry->value, "true") == 0;
+    return self->repeats || g_ascii_strcasecmp(entry->value, "false") == 0 ||
+           refuse(error, entry->place, "repeats must be true or false, but is '%s'",
+                  excerpt(entry->value).text);
+}
+
+static bool read_rules(Space *self, const Document *document, GError **error) {
+    const Entry *constraint = document_find(document, "study", "constraint");
+    const Entry *cost = document_find(document, "study", "cost");
+    if (constraint) {
+        self->constraint_place = constraint->place;
+        self->constraint = constraint_new(self->vocabulary, constraint->value, self->names,
+                                          self->count, constraint->place, error);
+        if (!self->constraint) {
+            return false;
+        }
     }
-    *place = entry->place;
-    *rule = expression_new_with(self->vocabulary, entry->value, (const char *const *)self->names,
-                                self->values, self->count, entry->place, error);
-    return *rule != NULL;
+    if (cost) {
+        self->cost_place = cost->place;
+        self->cost =
+            expression_new_with(self->vocabulary, cost->value, (const char *const *)self->names,
+                                self->values, self->count, cost->place, error);
+    }
+    return !cost || self->cost;
 }
 
 bool space_read(Space *self, const Document *document, Vocabulary *vocabulary, GHashTable *taken,
@@ -41,17 +58,14 @@ bool space_read(Space *self, const Document *document, Vocabulary *vocabulary, G
             }
         }
     }
-    return read_rule(self, document_find(document, "study", "constraint"), &self->constraint,
-                     &self->constraint_place, error) &&
-           read_rule(self, document_find(document, "study", "cost"), &self->cost, &self->cost_place,
-                     error);
+    return read_rules(self, document, error) && read_repeats(self, document, error);
 }
 
 void space_clear(Space *self) {
     for (size_t i = 0; i < self->count; i++) {
         variable_clear(&self->variables[i]);
     }
-    expression_free(self->constraint);
+    constraint_free(self->constraint);
     expression_free(self->cost);
     g_strfreev(self->names);
     g_free(self->variables);
@@ -83,21 +97,13 @@ bool space_same(const Space *self, const double *one, const double *other, doubl
     return true;
 }
 
-static double rule_value(Space *self, Expression *rule, const double *design) {
-    if (!rule) {
-        return 1;
-    }
-    memmove(self->values, design, self->count * sizeof *design);
-    return expression_evaluate(rule);
-}
-
 bool space_allows(Space *self, const double *design) {
-    const double value = rule_value(self, self->constraint, design);
-    return value != 0 && !isnan(value);
+    return !self->constraint || constraint_holds(self->constraint, design);
 }
 
 bool space_cost(Space *self, const double *design, double *cost, GError **error) {
-    *cost = rule_value(self, self->cost, design);
+    memmove(self->values, design, self->count * sizeof *design);
+    *cost = self->cost ? expression_evaluate(self->cost) : 1;
     if (*cost > 0 && isfinite(*cost)) {
         return true;
     }

@@ -1,7 +1,7 @@
 /* The design variables, and the map to them from the unit cube. */
 #pragma once
 
-#include "expression/expression.h"
+#include "expression/constraint.h"
 #include "study/variable.h"
 
 /* A printed design may differ from the chosen one by this part of a continuous range. */
@@ -11,8 +11,10 @@ typedef struct {
     size_t count;
     char **names;
     Variable *variables;
-    Expression *constraint, *cost; /* NULL if the study has none. They read `values`. */
+    Constraint *constraint; /* NULL if the study has none, */
+    Expression *cost;       /* as is this. It reads `values`. */
     const char *constraint_place, *cost_place;
+    bool repeats; /* Whether a design may be run again. */
     double *values;
     const Vocabulary *vocabulary;
     const char *const **level_names; /* For each variable, as in boed_setup. */

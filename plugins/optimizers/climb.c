@@ -1,6 +1,7 @@
 #include "climb.h"
 
 #include "common/sobol.h"
+#include "neighbours.h"
 #include "projection.h"
 
 #include <math.h>
@@ -8,6 +9,8 @@
 enum {
     MOST_LEAPS = 8,
     FEW_LEVELS = 12,
+    MOST_LEVELS = 64, /* Of which each is tried, if the runs allow. */
+    MOST_NEIGHBOURS = 200,
     MOST_DOUBLINGS = 64, /* Of a step. They take any that is not zero across the box. */
     MOST_SWEEPS = 200,   /* Over the variables, in one climb. */
     STREAM_LEAPS = 200,
@@ -240,7 +243,9 @@ void climber_climb(Climber *self, ScoredDesigns *scored, const MeritRange *range
 static GPtrArray *landings(const Climber *self, ScoredDesigns *scored, size_t k, size_t count) {
     const boed_search *search = scored->search;
     const boed_stream stream = boed_substream(search->stream, STREAM_LEAPS);
-    const size_t levels = search->levels[k] <= FEW_LEVELS ? search->levels[k] : 0;
+    const size_t levels =
+        search->levels[k] <= MAX(FEW_LEVELS, MIN(count, MOST_LEVELS)) ? search->levels[k] : 0;
+    count = MIN(count, MOST_LEAPS);
     GPtrArray *designs = g_ptr_array_new();
     for (size_t i = 0; i < (levels ? levels : count); i++) {
         g_autofree double *point =
@@ -258,14 +263,14 @@ static GPtrArray *landings(const Climber *self, ScoredDesigns *scored, size_t k,
 
 bool climber_leap(Climber *self, ScoredDesigns *scored, size_t particles) {
     const size_t dimensions = self->design->dimensions;
-    const size_t count =
-        CLAMP(scored_designs_left(scored) / particles / dimensions * 2 / 3, 2, MOST_LEAPS);
+    const size_t affordable = MAX(scored_designs_left(scored) / particles / dimensions * 2 / 3, 2);
+    const size_t count = MIN(affordable, MOST_LEAPS);
     const Design *origin = self->design;
     if (!scored_designs_score(scored, self->design, particles)) {
         return false;
     }
     for (size_t k = 0; k < dimensions; k++) {
-        g_autoptr(GPtrArray) designs = landings(self, scored, k, count);
+        g_autoptr(GPtrArray) designs = landings(self, scored, k, affordable);
         scored_designs_rank(scored, designs, particles);
         if (designs->len > 0 && design_at(designs, 0)->merit > self->design->merit) {
             self->design = design_at(designs, 0);
@@ -274,6 +279,19 @@ bool climber_leap(Climber *self, ScoredDesigns *scored, size_t particles) {
     }
     self->leaps += count;
     return self->design != origin;
+}
+
+bool climber_sidestep(Climber *self, ScoredDesigns *scored, size_t particles) {
+    const size_t most = MIN(scored_designs_left(scored) / particles, MOST_NEIGHBOURS);
+    if (!scored_designs_score(scored, self->design, particles)) {
+        return false;
+    }
+    g_autoptr(GPtrArray) designs =
+        neighbours_of(scored, self->design, self->steps, most, self->sidesteps++);
+    scored_designs_rank(scored, designs, particles);
+    const bool moves = designs->len > 0 && design_at(designs, 0)->merit > self->design->merit;
+    self->design = moves ? design_at(designs, 0) : self->design;
+    return moves;
 }
 
 bool climber_is_near(const Climber *self, const Design *design) {

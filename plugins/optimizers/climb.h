@@ -15,6 +15,7 @@ typedef struct {
     size_t turn;        /* The variable to search next; after the last comes the ridge. */
     size_t calm;        /* How many searches in a row have found nothing to gain. */
     size_t leaps;       /* How many distant values of each variable it has tried. */
+    size_t sidesteps;   /* How many times it has tried its neighbours. */
     bool at_top;        /* Whether its last climb ended at a top. */
     double steps[];     /* For each variable, signed by the way that last paid. */
 } Climber;
@@ -27,6 +28,9 @@ void climber_climb(Climber *self, ScoredDesigns *scored, const MeritRange *range
 
 /* Tries distant values of each variable, to get out of a local top. True if it moved. */
 bool climber_leap(Climber *self, ScoredDesigns *scored, size_t particles);
+
+/* Tries the neighbours that no single variable leads to. True if it moved. */
+bool climber_sidestep(Climber *self, ScoredDesigns *scored, size_t particles);
 
 /* Whether `design` lies within a step of the climber. */
 bool climber_is_near(const Climber *self, const Design *design);

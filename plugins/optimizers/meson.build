@@ -15,7 +15,7 @@ search_dependencies = [
 foreach name, sources : {
   'eki': files('eki.c', 'eki-flow.c', 'eki-settings.c'),
   'grid': files('grid.c'),
-  'multistart': files('multistart.c', 'climb.c', 'screen.c'),
+  'multistart': files('multistart.c', 'climb.c', 'screen.c', 'hunt.c', 'neighbours.c'),
 }
   plugins += {'name': name, 'sources': sources, 'dependencies': search_dependencies}
 endforeach

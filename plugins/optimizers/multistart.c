@@ -2,6 +2,7 @@
  * that stay ahead more and more particles. */
 #include "climb.h"
 #include "halving.h"
+#include "hunt.h"
 #include "region.h"
 #include "screen.h"
 
@@ -13,6 +14,10 @@ enum {
     FEWEST_PARTICLES = 16, /* Merits on fewer say little. */
     MOST_SCREENED = 2000,
     ROUNDS = 3,
+    MOST_ESCAPES = 100,     /* From local tops, by one climber in one round. */
+    MOST_SEARCHES = 24,     /* Each four times the last, so more than any budget pays for. */
+    RACING_PARTICLES = 128, /* The most that a race of a few designs starts on. */
+    REFINING_PARTICLES = 128,
 };
 
 static const boed_option options[] = {
@@ -30,12 +35,21 @@ typedef struct {
     size_t particles[ROUNDS]; /* The screen uses the first. */
 } Plan;
 
+/* Those with more than one value, and at least 1. */
+static size_t free_variables(const boed_search *search) {
+    size_t count = 0;
+    for (size_t k = 0; k < search->dimensions; k++) {
+        count += search->levels[k] != 1;
+    }
+    return MAX(count, 1);
+}
+
 static Plan plan_for(const ScoredDesigns *scored, double runs) {
-    const double dimensions = (double)scored->search->dimensions;
+    const double dimensions = (double)free_variables(scored->search);
     const double share = runs / (ROUNDS + 1);
     /* More runs go in equal measure to more designs and to more particles. */
     const double growth = sqrt(runs / USUAL_RUNS);
-    const double wanted = fmin(fmax((dimensions == 1 ? 30 : 240) * growth, 8), MOST_SCREENED);
+    const double wanted = fmin(fmax((dimensions == 1 ? 120 : 240) * growth, 8), MOST_SCREENED);
     const size_t first = scored_designs_round(scored, fmax(share / wanted, FEWEST_PARTICLES));
     const size_t last =
         scored_designs_round(scored, fmax(share / (6 * dimensions + 2), (double)first));
@@ -132,13 +146,17 @@ static void climb_all(Pass *self, size_t particles, size_t runs, bool leaping) {
     const size_t end = scored->spent + runs;
     for (size_t i = 0; i < self->climbers->len; i++) {
         Climber *climber = climber_at(self, i);
-        scored->limit = scored->spent + (end - scored->spent) / (self->climbers->len - i);
+        scored->limit = scored->spent + (end - MIN(end, scored->spent)) / (self->climbers->len - i);
         if (leaping) {
             climber_leap(climber, scored, particles);
         }
-        do {
+        for (size_t escapes = 0; escapes < MOST_ESCAPES; escapes++) {
             climber_climb(climber, scored, &self->range, particles);
-        } while (climber->at_top && leaping && climber_leap(climber, scored, particles));
+            if (!climber->at_top || !(climber_sidestep(climber, scored, particles) ||
+                                      (leaping && climber_leap(climber, scored, particles)))) {
+                break;
+            }
+        }
         scored->search->trace(scored->search, (double)self->round, i, climber->design->point,
                               climber->design->merit);
     }
@@ -156,7 +174,7 @@ static void promote(Pass *self, size_t particles, size_t count) {
 static Design *run_pass(Pass *self) {
     ScoredDesigns *scored = self->scored;
     const Plan *plan = &self->plan;
-    const bool leaping = scored->search->dimensions > 2;
+    const bool leaping = free_variables(scored->search) > 2;
     screen(self);
     for (size_t round = 0; round < ROUNDS; round++) {
         if (round > 0) {
@@ -182,8 +200,13 @@ static Design *search_once(ScoredDesigns *scored, double runs, size_t *round, bo
     Pass pass = {scored, plan_for(scored, runs), .climbers = climbers, .round = *round};
     scored->limit = scored->spent + (size_t)runs;
     g_autoptr(GPtrArray) listed = region_list(scored);
-    if (listed && listed->len <= pass.plan.screened) {
-        Design *winner = successive_halving(scored, listed, pass.plan.particles[0]);
+    /* A race misses no design, so it is worth up to half of the runs to start one. */
+    const size_t first = scored_designs_round(
+        scored, fmax(runs / (ROUNDS + 1) / (listed ? listed->len : 1), FEWEST_PARTICLES));
+    if (listed &&
+        (listed->len <= pass.plan.screened || (double)(listed->len * first) <= runs / 2)) {
+        Design *winner = successive_halving(
+            scored, listed, MIN(first, MAX(pass.plan.particles[0], RACING_PARTICLES)));
         *easy = scored_designs_left(scored) >= 2 * scored->search->max_particles;
         return winner;
     }
@@ -207,17 +230,23 @@ static bool challenge(ScoredDesigns *scored, Design **holder, Design *challenger
     return (*holder)->merit > former->merit + 0.002 * fabs(former->merit);
 }
 
+static double usual_runs(const boed_search *search) {
+    const double size = fmax((double)search->max_particles / USUAL_PARTICLES, 1);
+    return USUAL_RUNS * size * search->host->number(search->host, "effort") *
+           (BOED_HAS(search, effort) ? search->effort : 1);
+}
+
 /* A generous budget buys searches of growing size, until one is easy or two add nothing. */
 static boed_status optimize(void *self, const boed_search *search, double *best) {
     (void)self;
     g_auto(ScoredDesigns) scored = scored_designs_open(search);
     const size_t budget = scored.limit;
-    const double size = fmax((double)search->max_particles / USUAL_PARTICLES, 1);
-    double runs = USUAL_RUNS * size * search->host->number(search->host, "effort");
+    double runs = usual_runs(search);
     Design *winner = NULL;
     size_t round = 0;
     bool done = false;
-    for (size_t fruitless = 0; !done && fruitless < 2;) {
+    for (size_t fruitless = 0, searches = 0; !done && fruitless < 2 && searches < MOST_SEARCHES;
+         searches++) {
         const size_t reserve = winner ? 2 * search->max_particles : 0;
         const double left = (double)scored_designs_left(&scored) - (double)reserve;
         const bool last = budget == SIZE_MAX || left < 3 * runs;
@@ -231,5 +260,25 @@ static boed_status optimize(void *self, const boed_search *search, double *best)
     return scored_designs_conclude(&scored, winner, best);
 }
 
+static boed_status refine(void *self, const boed_search *search, double *best) {
+    (void)self;
+    g_auto(ScoredDesigns) scored = scored_designs_open(search);
+    scored.limit = MIN(scored.limit, (size_t)(usual_runs(search) / 4));
+    const double affordable = (double)scored.limit / (double)(6 * free_variables(search) + 2);
+    const size_t particles =
+        scored_designs_round(&scored, fmax(fmin(affordable, REFINING_PARTICLES), FEWEST_PARTICLES));
+    g_autofree Climber *climber = climber_new(scored_designs_nearest(&scored, search->start), 0.1);
+    /* With no screen to show how merits vary, a tolerance goes by the merit's own size. */
+    const MeritRange range = {0, 0};
+    for (size_t escapes = 0; escapes < MOST_ESCAPES; escapes++) {
+        climber_climb(climber, &scored, &range, particles);
+        if (!climber->at_top || !climber_sidestep(climber, &scored, particles)) {
+            break;
+        }
+    }
+    return scored_designs_conclude(&scored, climber->design, best);
+}
+
 BOED_OPTIMIZER(.name = "multistart", .summary = "A global search that spends few model runs",
-               .options = options, .optimize = optimize)
+               .options = options, .optimize = optimize, .refine = refine,
+               .find_allowed = hunt_allowed)

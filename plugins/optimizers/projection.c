@@ -7,10 +7,6 @@
 
 enum { BISECTIONS = 30, MOST_LEVELS_SCANNED = 64 };
 
-static double clamp_unit(double coordinate) {
-    return fmin(fmax(coordinate, 0), 1);
-}
-
 /* Whether `from + length * direction`, clamped to the box, is allowed. It is left in `trial`. */
 static bool allowed_along(const boed_search *search, const double *from, const double *direction,
                           double length, double *trial) {
@@ -27,8 +23,8 @@ static double distance_to_enter(const boed_search *search, const double *from,
                                 double *entry) {
     double outside = 0;
     double inside = stride > 0 ? stride : reach / 1024;
-    while (!allowed_along(search, from, direction, inside, entry)) {
-        if (inside >= reach) {
+    for (int strides = 0; !allowed_along(search, from, direction, inside, entry); strides++) {
+        if (inside >= reach || strides > MOST_LEVELS_SCANNED) {
             return INFINITY;
         }
         outside = inside;
@@ -110,4 +106,34 @@ void project_to_allowed(const boed_search *search, const double *inside, double 
         }
         try_direction(&projection, direction, 1, 0);
     }
+}
+
+double coordinate_of_none(const boed_search *search, size_t k) {
+    return clamp_unit(search->to_point(search, k, 0));
+}
+
+size_t *shuffled_indices(const boed_search *search, boed_stream stream, size_t count) {
+    g_autofree double *draws = g_new(double, count + 1);
+    size_t *order = g_new0(size_t, count + 1);
+    search->host->uniform(stream, 0, draws, count);
+    for (size_t i = 0; i < count; i++) {
+        const size_t place = (size_t)(draws[i] * (double)(i + 1));
+        order[i] = order[place];
+        order[place] = i;
+    }
+    return order;
+}
+
+bool shed_until_allowed(const boed_search *search, boed_stream stream, size_t spared,
+                        double *point) {
+    g_autofree size_t *order = shuffled_indices(search, stream, search->dimensions);
+    bool allowed = search->allowed(search, point);
+    for (size_t i = 0; i < search->dimensions && !allowed; i++) {
+        const size_t k = order[i];
+        if (k != spared && point[k] != coordinate_of_none(search, k)) {
+            point[k] = coordinate_of_none(search, k);
+            allowed = search->allowed(search, point);
+        }
+    }
+    return allowed;
 }

@@ -1,6 +1,7 @@
 #include "region.h"
 
 #include "common/sobol.h"
+#include "projection.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,6 +13,7 @@ enum {
     STREAM_DRAWS = 1,
     STREAM_WALK,
     STREAM_PICKS,
+    STREAM_SHED,
 };
 
 static size_t values_of(const boed_search *search, size_t k, size_t continuous, size_t discrete) {
@@ -29,7 +31,7 @@ double region_grid_size(const boed_search *search, size_t continuous, size_t dis
     return size;
 }
 
-static void grid_point(const boed_search *search, size_t continuous, size_t discrete, size_t index,
+void region_grid_point(const boed_search *search, size_t continuous, size_t discrete, size_t index,
                        double *point) {
     for (size_t k = search->dimensions; k-- > 0;) {
         const size_t values = values_of(search, k, continuous, discrete);
@@ -51,7 +53,7 @@ GPtrArray *region_grid(ScoredDesigns *scored, size_t continuous, size_t discrete
         if (search->candidate_count) {
             design = scored_designs_enter(scored, search->candidates + i * search->dimensions);
         } else {
-            grid_point(search, continuous, discrete, i, point);
+            region_grid_point(search, continuous, discrete, i, point);
             design = search->allowed(search, point) ? scored_designs_nearest(scored, point) : NULL;
         }
         if (design && g_hash_table_add(seen, design)) {
@@ -99,6 +101,20 @@ static void arena_draw(Arena *self, size_t size) {
     }
 }
 
+/* Under "at most k ingredients", or a budget on switches, hardly any random point is allowed. */
+static void arena_shed(Arena *self, size_t count) {
+    const boed_search *search = self->scored->search;
+    const boed_stream stream = boed_substream(search->stream, STREAM_SHED);
+    g_autofree double *point = g_new(double, search->dimensions);
+    for (size_t i = 0; i < count; i++) {
+        search->host->uniform(stream, i, point, search->dimensions);
+        if (!search->allowed(search, point) &&
+            shed_until_allowed(search, boed_substream(stream, i), SIZE_MAX, point)) {
+            arena_add(self, point);
+        }
+    }
+}
+
 /* Slice sampling, one variable at a time, explores a region too small to hit by chance. */
 static void arena_walk(Arena *self, size_t size) {
     const boed_search *search = self->scored->search;
@@ -136,6 +152,9 @@ GPtrArray *region_spread(ScoredDesigns *scored, size_t count) {
     Arena choices = {scored, designs, seen};
     arena_draw(&choices, CHOICES_PER_DESIGN * count);
     arena_add(&choices, scored->search->start);
+    if (designs->len < CHOICES_PER_DESIGN * count) {
+        arena_shed(&choices, CHOICES_PER_DESIGN * count / 2);
+    }
     arena_walk(&choices, CHOICES_PER_DESIGN * count);
     return region_thin(scored, designs, count);
 }

@@ -6,6 +6,9 @@
 /* The number of points in a grid of `continuous` values for each continuous variable, and at most
  * `discrete` for each other one. */
 double region_grid_size(const boed_search *search, size_t continuous, size_t discrete);
+/* The point with this index in that grid. */
+void region_grid_point(const boed_search *search, size_t continuous, size_t discrete, size_t index,
+                       double *point);
 /* The allowed designs of that grid; or, if there are candidates, all of them. */
 GPtrArray *region_grid(ScoredDesigns *scored, size_t continuous, size_t discrete);
 

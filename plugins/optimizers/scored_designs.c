@@ -84,6 +84,10 @@ size_t scored_designs_affordable(const GPtrArray *designs, size_t particles, siz
     return designs->len;
 }
 
+static size_t host_spent(const boed_search *search) {
+    return BOED_HAS(search, runs_spent) ? search->runs_spent(search) : 0;
+}
+
 /* One request to the host, so that the runs overlap. */
 static void request(ScoredDesigns *self, Design *const *designs, size_t count, size_t particles) {
     const boed_search *search = self->search;
@@ -99,6 +103,7 @@ static void request(ScoredDesigns *self, Design *const *designs, size_t count, s
         return;
     }
     g_autofree double *merits = g_new(double, wanted->len);
+    const size_t before = host_spent(search), own = self->spent;
     self->status =
         search->host->cancelled(search->host)
             ? BOED_CANCELLED
@@ -110,6 +115,7 @@ static void request(ScoredDesigns *self, Design *const *designs, size_t count, s
         design->particles = particles;
         design->merit = isnan(merits[i]) ? -INFINITY : merits[i];
     }
+    self->spent = MAX(self->spent, own + host_spent(search) - before);
 }
 
 size_t scored_designs_score_all(ScoredDesigns *self, const GPtrArray *designs, size_t particles) {

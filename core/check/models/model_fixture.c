@@ -1,6 +1,7 @@
 #include "check/models/model_fixture.h"
 
 #include "check/support/check_study.h"
+#include "loop/search/geometry.h"
 #include "runtime/pool.h"
 #include "runtime/random.h"
 #include "runtime/worker.h"
@@ -18,8 +19,9 @@ ModelFixture *model_fixture_new(CheckContext *context, GError **error) {
     pool_set_threads(pool_cores());
     self->stream = random_stream(study->seed, STREAM_TRUTH, 0);
     self->model = model_new(context->plugin, study, FIXTURE_WORKERS, &cause);
-    self->domain =
-        self->model ? domain_new(study, study->candidates, study->candidate_count, &cause) : NULL;
+    self->domain = self->model ? geometry_open(study, context->registry, study->candidates,
+                                               study->candidate_count, &cause)
+                               : NULL;
     if (!self->domain) {
         check_study_blame(context, &cause, error);
         return NULL;

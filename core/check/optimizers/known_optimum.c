@@ -21,7 +21,7 @@ static double height_at(const KnownOptimum *self, const double *point, double *d
         return -INFINITY;
     }
     double squares = 0;
-    for (size_t d = 0; d < self->search.dimensions; d++) {
+    for (size_t d = 0; d < self->domain->dimensions; d++) {
         const double gap =
             variable_coordinate(&self->domain->variables[d], design[d]) - self->top[d];
         squares += gap * gap;
@@ -31,7 +31,7 @@ static double height_at(const KnownOptimum *self, const double *point, double *d
 
 /* Pays for the request, or else changes nothing. */
 static bool charge(KnownOptimum *self, const double *points, size_t count, size_t particles) {
-    const size_t dimensions = self->search.dimensions;
+    const size_t dimensions = self->domain->dimensions;
     g_autoptr(GHashTable) wanted =
         g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
     size_t cost = 0;
@@ -59,7 +59,7 @@ static bool charge(KnownOptimum *self, const double *points, size_t count, size_
 static void visit(KnownOptimum *self, const double *point, size_t particles, double *merit) {
     double design[MOST_DIMENSIONS];
     *merit = height_at(self, point, design);
-    for (size_t d = 0; d < self->search.dimensions; d++) {
+    for (size_t d = 0; d < self->domain->dimensions; d++) {
         self->asked_nonsense |= isnan(point[d]) != 0;
     }
     if (*merit > -INFINITY &&
@@ -67,7 +67,7 @@ static void visit(KnownOptimum *self, const double *point, size_t particles, dou
          (particles == self->leader_particles && *merit > self->leader_merit))) {
         self->leader_particles = particles;
         self->leader_merit = *merit;
-        memcpy(self->leader, point, self->search.dimensions * sizeof(double));
+        memcpy(self->leader, point, self->domain->dimensions * sizeof(double));
     }
 }
 
@@ -94,23 +94,9 @@ static size_t runs_left(const boed_search *search) {
     return ((const KnownOptimum *)search)->runs_left;
 }
 
-static bool allowed(const boed_search *search, const double *point) {
-    double design[MOST_DIMENSIONS];
-    return domain_design(((const KnownOptimum *)search)->domain, point, design);
-}
-
-static void snap(const boed_search *search, double *point) {
-    domain_snap(((const KnownOptimum *)search)->domain, point);
-}
-
-static double to_design(const boed_search *search, size_t dimension, double coordinate) {
-    return variable_value(&((const KnownOptimum *)search)->domain->variables[dimension],
-                          coordinate);
-}
-
-static double to_point(const boed_search *search, size_t dimension, double value) {
-    return variable_coordinate(&((const KnownOptimum *)search)->domain->variables[dimension],
-                               value);
+static size_t runs_spent(const boed_search *search) {
+    const KnownOptimum *self = (const KnownOptimum *)search;
+    return (self->problem->budget ? self->problem->budget : SIZE_MAX) - self->runs_left;
 }
 
 static void trace(const boed_search *search, double time, size_t member, const double *point,
@@ -126,13 +112,13 @@ static bool cancelled(const boed_host *host) {
     return searching && is_stopped(searching) && searching->problem->stop == BOED_CANCELLED;
 }
 
-static bool lay_out(KnownOptimum *self, GError **error) {
+static bool lay_out(KnownOptimum *self, Registry *registry, GError **error) {
     const SearchProblem *problem = self->problem;
     const size_t dimensions = self->study->space.count;
     /* The ranges run from 0 to 1, so that uniform numbers serve as candidates. */
     g_autofree double *candidates = g_new(double, problem->candidates *dimensions + 1);
     random_uniform(own_stream(self), CANDIDATE_ROW, candidates, problem->candidates * dimensions);
-    self->domain = domain_new(self->study, candidates, problem->candidates, error);
+    self->domain = geometry_open(self->study, registry, candidates, problem->candidates, error);
     random_uniform(own_stream(self), TOP_ROW, self->top, dimensions);
     for (size_t d = 0; problem->beyond && d < dimensions; d++) {
         self->top[d] = self->top[d] < 0.5 ? -0.2 : 1.2;
@@ -140,34 +126,28 @@ static bool lay_out(KnownOptimum *self, GError **error) {
     return self->domain != NULL;
 }
 
-static boed_search make_search(const KnownOptimum *self) {
-    return (boed_search){.size = sizeof(boed_search),
-                         .host = &self->optimizer->host,
-                         .stream = random_stream(self->study->seed, STREAM_OPTIMIZER, 1),
-                         .dimensions = self->domain->dimensions,
-                         .levels = self->domain->levels,
-                         .candidate_count = self->domain->candidate_count,
-                         .candidates = self->domain->points,
-                         .start = self->domain->start,
-                         .min_particles = LEAST_PARTICLES,
-                         .max_particles = MAX(self->study->particles, LEAST_PARTICLES),
-                         .merit = merit,
-                         .runs_left = runs_left,
-                         .allowed = allowed,
-                         .snap = snap,
-                         .to_design = to_design,
-                         .to_point = to_point,
-                         .trace = trace};
+static Geometry make_search(const KnownOptimum *self) {
+    Geometry geometry = geometry_of(self->domain);
+    boed_search *search = &geometry.search;
+    search->host = &self->optimizer->host;
+    search->stream = random_stream(self->study->seed, STREAM_OPTIMIZER, 1);
+    search->min_particles = LEAST_PARTICLES;
+    search->max_particles = MAX(self->study->particles, LEAST_PARTICLES);
+    search->merit = merit;
+    search->runs_left = runs_left;
+    search->runs_spent = runs_spent;
+    search->trace = trace;
+    return geometry;
 }
 
 static bool optimize(KnownOptimum *self, GError **error) {
     Instance *optimizer = self->optimizer;
     optimizer->host.cancelled = cancelled;
-    self->search = make_search(self);
-    memcpy(self->best, self->domain->start, self->search.dimensions * sizeof(double));
+    self->geometry = make_search(self);
+    memcpy(self->best, self->domain->start, self->domain->dimensions * sizeof(double));
     searching = self;
     self->status =
-        optimizer->plugin->optimizer.optimize(optimizer->state, &self->search, self->best);
+        optimizer->plugin->optimizer.optimize(optimizer->state, &self->geometry.search, self->best);
     searching = NULL;
     return is_stopped(self) || self->status == BOED_EXHAUSTED ||
            instance_result(optimizer, self->status, error);
@@ -192,8 +172,9 @@ KnownOptimum *known_optimum_search(CheckContext *context, const SearchProblem *p
     pool_set_threads(threads);
     self->optimizer =
         instance_new(context->plugin, self->study, self->study->document, NULL, error);
-    return self->optimizer && lay_out(self, error) && optimize(self, error) ? g_steal_pointer(&self)
-                                                                            : NULL;
+    return self->optimizer && lay_out(self, context->registry, error) && optimize(self, error)
+               ? g_steal_pointer(&self)
+               : NULL;
 }
 
 void known_optimum_free(KnownOptimum *self) {
@@ -216,7 +197,7 @@ double known_optimum_shortfall(const KnownOptimum *self) {
     size_t better = 0;
     for (size_t i = 0; i < RIVALS; i++) {
         double point[MOST_DIMENSIONS];
-        random_uniform(own_stream(self), FIRST_RIVAL_ROW + i, point, self->search.dimensions);
+        random_uniform(own_stream(self), FIRST_RIVAL_ROW + i, point, self->domain->dimensions);
         const double rival = height_at(self, point, design);
         rivals += rival > -INFINITY;
         better += rival > height;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "check/support/check_context.h"
-#include "loop/search/domain.h"
+#include "loop/search/geometry.h"
 #include "runtime/instance.h"
 
 enum { MOST_DIMENSIONS = 3 };
@@ -20,7 +20,7 @@ typedef struct {
 } SearchProblem;
 
 typedef struct {
-    boed_search search; /* First, so that its pointer leads back here. */
+    Geometry geometry; /* First, so that its pointer leads back here. */
     const SearchProblem *problem;
     Study *study;
     Instance *optimizer;

@@ -1,3 +1,4 @@
+#include "base/limit.h"
 #include "cli/commands/commands.h"
 #include "cli/designs.h"
 #include "cli/print/console.h"
@@ -29,7 +30,8 @@ static void add_score(TextTable *table, Space *space, const Score *score) {
     text_table_cell(table, cost);
 }
 
-static void print_scores(Study *study, const GArray *scores) {
+static void print_scores(const Campaign *campaign, const GArray *scores, bool together) {
+    Study *study = campaign->study;
     static const char *const HEADING[] = {"gain",     "lower bound", "upper bound",
                                           "lower by", "upper by",    "cost"};
     Space *space = &study->space;
@@ -46,29 +48,54 @@ static void print_scores(Study *study, const GArray *scores) {
         best = score->eig > best->eig || isnan(best->eig) ? score : best;
     }
     g_autofree char *about = about_targets(study);
-    print("Expected information gain%s, in nats:\n\n", about);
+    const size_t pending = campaign->data->pending->len;
+    print("Expected information gain%s%s", about,
+          together ? " of each design together with those above it" : "");
+    if (pending > 0) {
+        print(", on top of %zu experiment%s under way", pending, plural(pending));
+    }
+    print(", in nats:\n\n");
     text_table_print(table);
-    print_gain_plot(space, survey, best->design, "Gain, in nats:");
+    if (!together) {
+        print_gain_plot(space, survey, best->design, "Gain, in nats:");
+    }
 }
 
 static bool eig(Workspace *workspace, GError **error) {
     Study *study = workspace->campaign->study;
     const char *samples = arguments_value(workspace->arguments, FLAG_SAMPLES);
+    const bool together = arguments_value(workspace->arguments, FLAG_TOGETHER);
+    if (together && !arguments_value(workspace->arguments, FLAG_AT) &&
+        !arguments_value(workspace->arguments, FLAG_GRID)) {
+        return refuse(error, "--together", "name the designs of the batch, each with --at");
+    }
     g_autoptr(GArray) designs = designs_from_flags(workspace, true, error);
     if (!designs || !workspace_check_output(workspace, samples, "--samples", error)) {
         return false;
     }
     const size_t count = designs->len / study->space.count;
+    if (together && count > MAX_BATCH) {
+        return refuse(error, "--together", "that is %zu designs, and the limit for a batch is %d",
+                      count, MAX_BATCH);
+    }
+    if (together && samples && workspace->runtime->model->uses_step) {
+        return refuse(error, "--samples",
+                      "it takes each design as the next step, so it cannot "
+                      "show a batch of a model that reads the step");
+    }
     if (samples && !joint_sample_check(study, count, error)) {
         return false;
     }
-    g_autoptr(GArray) scores = choice_score(workspace->campaign, (const void *)designs->data, count,
-                                            study->particles, study->budget, error);
+    const double *given = (const void *)designs->data;
+    g_autoptr(GArray) scores = together
+                                   ? choice_score_together(workspace->campaign, given, count, error)
+                                   : choice_score(workspace->campaign, given, count,
+                                                  study->particles, study->budget, error);
     if (!scores || (samples && !joint_sample_write(workspace->campaign, scores, samples, error))) {
         return false;
     }
     if (wants_text(workspace)) {
-        print_scores(study, scores);
+        print_scores(workspace->campaign, scores, together);
     }
     g_autoptr(json_t) reply = json_pack("{so}", "experiments", json_of_scores(study, scores));
     print_campaign_ending(workspace, reply);
@@ -94,6 +121,7 @@ const Command EIG_COMMAND = {
     .own_flags =
         (const OwnFlag[]){{FLAG_AT, "NAME=VALUE[,...]", "Score this design; repeatable"},
                           {FLAG_GRID, "N", "Score a grid with N values of each design variable"},
+                          {FLAG_TOGETHER, NULL, "Score the designs as one batch"},
                           {FLAG_SAMPLES, "FILE", "Write each particle's simulated outputs as CSV"},
                           {0}},
     .most_operands = 1,

@@ -44,9 +44,8 @@ static void print_basis(const Workspace *workspace, bool apart) {
 }
 
 /* An experiment that is not worth running is not marked as under way. */
-static bool adds_pending(const Workspace *workspace, const GArray *batch) {
-    return arguments_value(workspace->arguments, FLAG_PENDING) &&
-           !choice_should_stop(workspace->campaign->study, &g_array_index(batch, Score, 0));
+static bool adds_pending(const Workspace *workspace, bool stop) {
+    return arguments_value(workspace->arguments, FLAG_PENDING) && !stop;
 }
 
 /* The rows get the designs as they are printed, which is how they will be run. */
@@ -62,11 +61,11 @@ static bool add_pending(const Workspace *workspace, const GArray *batch, GError 
     return dataset_add_pending(&target, designs, batch->len, campaign->data->last_number, error);
 }
 
-static void print_suggestion(const Workspace *workspace, const GArray *batch,
-                             const GArray *survey) {
+static void print_suggestion(const Workspace *workspace, const GArray *batch, const GArray *survey,
+                             bool stop) {
     Study *study = workspace->campaign->study;
     const Score *first = &g_array_index(batch, Score, 0);
-    if (choice_should_stop(study, first)) {
+    if (stop) {
         print("%sYou can stop:%s even the best experiment should teach less than stop_gain, %g "
               "nats.\n\n",
               bold(), plain(), study->stop_gain);
@@ -81,7 +80,7 @@ static void print_suggestion(const Workspace *workspace, const GArray *batch,
     if (workspace->campaign->ensemble->rows == 0 && !console_is_quiet()) {
         print("\nA gain of 0.69 nats is like halving one parameter's uncertainty.\n");
     }
-    if (adds_pending(workspace, batch)) {
+    if (adds_pending(workspace, stop)) {
         print("\nAdded %u pending row%s to %s.\n", batch->len, plural(batch->len),
               workspace->data_path);
     }
@@ -105,18 +104,18 @@ static bool suggest(Workspace *workspace, GError **error) {
     }
     g_autoptr(GString) trace = trace_path ? trace_new(study) : NULL;
     g_autoptr(GArray) survey = g_array_new(FALSE, FALSE, sizeof(double));
+    bool stop = false;
     g_autoptr(GArray) batch =
-        choice_suggest(workspace->campaign, (SearchLog){trace, survey}, error);
+        choice_suggest(workspace->campaign, (SearchLog){trace, survey, &stop}, error);
     if (!batch || (trace && !output_write(trace_path, trace->str, error)) ||
-        (adds_pending(workspace, batch) && !add_pending(workspace, batch, error))) {
+        (adds_pending(workspace, stop) && !add_pending(workspace, batch, error))) {
         return false;
     }
     if (wants_text(workspace)) {
-        print_suggestion(workspace, batch, survey);
+        print_suggestion(workspace, batch, survey, stop);
     }
     g_autoptr(json_t) reply =
-        json_pack("{so sb}", "experiments", json_of_scores(study, batch), "stop",
-                  choice_should_stop(study, &g_array_index(batch, Score, 0)));
+        json_pack("{so sb}", "experiments", json_of_scores(study, batch), "stop", stop);
     print_campaign_ending(workspace, reply);
     return true;
 }

@@ -6,7 +6,8 @@ Overview *overview_new(Campaign *campaign, GError **error) {
     g_autoptr(GArray) survey = g_array_new(FALSE, FALSE, sizeof(double));
     g_autoptr(Overview) self = g_new0(Overview, 1);
     self->campaign = campaign;
-    self->batch = choice_suggest(campaign, (SearchLog){.survey = survey}, error);
+    self->batch =
+        choice_suggest(campaign, (SearchLog){.survey = survey, .stop = &self->stop}, error);
     if (!self->batch || (!campaign->average && !campaign_summarize(campaign, error))) {
         return NULL;
     }

@@ -6,6 +6,7 @@
 typedef struct {
     Campaign *campaign;
     GArray *batch; /* Of Score: the next experiments, just as `suggest` gives them. */
+    bool stop;     /* Whether no design reaches stop_gain. */
     GainMap *gain_map;
     Fit *fit;
     Warnings *warnings;

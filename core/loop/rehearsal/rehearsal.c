@@ -5,6 +5,7 @@
 /* Leaves `domain` NULL if nothing is on offer. */
 static bool next_domain(const Rehearsal *self, Domain **domain, GError **error) {
     Study *study = self->campaign->study;
+    Registry *registry = self->campaign->runtime->registry;
     g_autoptr(GArray) offered =
         self->source->offer ? self->source->offer(self->source, self->campaign) : NULL;
     if (offered) {
@@ -12,42 +13,45 @@ static bool next_domain(const Rehearsal *self, Domain **domain, GError **error) 
         if (offered->len == 0) {
             return true;
         }
-        *domain = domain_new(study, (const void *)offered->data, offered->len / study->space.count,
-                             error);
+        *domain = geometry_open(study, registry, (const void *)offered->data,
+                                offered->len / study->space.count, error);
     } else if (!*domain) {
-        *domain = domain_new(study, study->candidates, study->candidate_count, error);
+        *domain = geometry_open(study, registry, study->candidates, study->candidate_count, error);
     }
     return *domain != NULL;
 }
 
-/* Each is measured as it is chosen, so that a source can withdraw it from the offer, but no result
- * is used until the batch is complete. */
-static bool choose_and_measure(Rehearsal *self, Domain **domain, size_t size, GArray *batch,
-                               double *observed, GError **error) {
+/* Ends the rehearsal if the batch comes out short. */
+static GArray *choose(Rehearsal *self, Domain **domain, size_t size, GError **error) {
+    if (!next_domain(self, domain, error)) {
+        return NULL;
+    }
+    bool stop = false;
+    const BatchRequest request = {.domain = *domain,
+                                  .size = size,
+                                  .uses_up = self->source->offer != NULL,
+                                  .ends_at_stop = true,
+                                  .log = {.trace = self->log.trace, .stop = &stop}};
+    if (self->scores->len == 0 && *domain && !choice_check(self->campaign, &request, error)) {
+        return NULL;
+    }
+    GArray *batch = *domain ? choice_batch(self->campaign, &request, error) : scores_new();
+    if (batch && batch->len < size) {
+        self->ending = stop ? REHEARSAL_NO_GAIN : REHEARSAL_EXHAUSTED;
+    }
+    if (self->ending == REHEARSAL_EXHAUSTED && !request.uses_up) {
+        warnings_add(self->campaign->warnings, "no designs",
+                     "The run ended early: with repeats = false, no design was left.");
+    }
+    return batch;
+}
+
+static bool measure(Rehearsal *self, const GArray *batch, double *observed, GError **error) {
     Campaign *campaign = self->campaign;
-    while (batch->len < size) {
-        if (!next_domain(self, domain, error)) {
-            return false;
-        }
-        if (!*domain) {
-            self->ending = REHEARSAL_EXHAUSTED;
-            return true;
-        }
-        if ((self->scores->len + batch->len == 0 &&
-             !choice_check(campaign, *domain, size, error)) ||
-            !choice_extend(campaign, *domain, batch, self->log, error)) {
-            return false;
-        }
-        const size_t member = batch->len - 1;
-        const Score *score = &g_array_index(batch, Score, member);
-        if (member == 0 && choice_should_stop(campaign->study, score)) {
-            g_array_set_size(batch, 0);
-            self->ending = REHEARSAL_NO_GAIN;
-            return true;
-        }
-        if (!self->source->measure(self->source, campaign, score->design,
-                                   dataset_next_step(campaign->data) + member,
-                                   observed + member * campaign->study->outputs.count, error)) {
+    for (size_t i = 0; i < batch->len; i++) {
+        if (!self->source->measure(self->source, campaign, g_array_index(batch, Score, i).design,
+                                   dataset_next_step(campaign->data) + i,
+                                   observed + i * campaign->study->outputs.count, error)) {
             return false;
         }
     }
@@ -59,9 +63,9 @@ static bool run_batch(Rehearsal *self, Domain **domain, GError **error) {
     const Study *study = campaign->study;
     const size_t first = self->scores->len;
     const size_t size = MIN(study->batch, self->steps - first);
-    g_autoptr(GArray) batch = scores_new();
+    g_autoptr(GArray) batch = choose(self, domain, size, error);
     g_autofree double *observed = g_new(double, size * study->outputs.count);
-    if (!choose_and_measure(self, domain, size, batch, observed, error)) {
+    if (!batch || !measure(self, batch, observed, error)) {
         return false;
     }
     for (size_t i = 0; i < batch->len; i++) {

@@ -3,14 +3,13 @@
 #include <math.h>
 
 static GArray *offer(Source *source, const Campaign *campaign) {
+    (void)campaign;
     const Replay *self = (const Replay *)source;
     const Dataset *data = self->whole->data;
     GArray *designs = g_array_new(FALSE, FALSE, sizeof(double));
-    g_autoptr(GHashTable) seen =
-        g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
     for (size_t i = 0; i < data->rows->len; i++) {
         const double *design = dataset_row(data, i)->design;
-        if (!self->used[i] && g_hash_table_add(seen, input_key(campaign->runtime, design, 0))) {
+        if (!self->used[i]) {
             g_array_append_vals(designs, design, (guint)data->designs);
         }
     }

@@ -1,27 +1,26 @@
 #include "loop/search/choice.h"
 
 #include "loop/diagnosis.h"
+#include "loop/search/exchange.h"
+#include "loop/search/member.h"
 #include "runtime/progress.h"
 
 #include <math.h>
 
 enum {
-    /* The winner's final score gets up to this part of a budget. */
-    FINAL_SHARE = 8,
-    /* If the winner fails on the full ensemble, this many runners-up are tried. */
-    RUNNERS_UP = 8,
     /* Designs to score are run this many predictions at a time. */
-    PREPARED_PREDICTIONS = 1 << 17
+    PREPARED_PREDICTIONS = 1 << 17,
+    /* So many members get the optimizer's whole effort, and later ones ever less, to this part. */
+    FULLY_SEARCHED = 12,
+    LEAST_EFFORT = 4,
+    /* Of a budget, pending rows get at most this part; and as much is kept for exchanges. */
+    SHARE = 4,
+    /* What the estimator may spend on the score of part of a batch, for each particle. */
+    RUNS_FOR_A_PART = 20,
 };
 
 /* Below this many nats the designs differ only by noise. */
 static const double NEGLIGIBLE_GAIN = 1e-4;
-
-/* As many as can be afforded. Short of them all, a power of two keeps prior particles balanced. */
-static size_t affordable_particles(size_t runs, size_t least, size_t all) {
-    const size_t power = (size_t)1 << (g_bit_storage(runs) - 1);
-    return runs >= all ? all : MAX(power, least);
-}
 
 /* What the predictions for derived targets leave of a budget, which check_budget has passed. */
 static size_t left_for_scores(const Study *study, size_t budget) {
@@ -37,30 +36,36 @@ static bool check_budget(const Study *study, size_t budget, size_t least, GError
                   budget, least);
 }
 
-bool choice_check(Campaign *campaign, const Domain *domain, size_t batch, GError **error) {
+static bool check_designs_left(Campaign *campaign, const BatchRequest *request, GError **error) {
+    g_auto(Selection) selection = selection_new(campaign, request->domain, request->size, 0);
+    while (selection.count < request->size &&
+           selection_narrow_domain(&selection, selection.count)) {
+        domain_design(request->domain, request->domain->start,
+                      selection_design(&selection, selection.count++));
+    }
+    const size_t left = selection.count;
+    return left == request->size ||
+           refuse(error, study_place(campaign->study, "repeats"),
+                  "with repeats = false, %zu design%s left that the data do not have, and %zu %s "
+                  "wanted. %s repeats, or add designs.",
+                  left, left == 1 ? " is" : "s are", request->size,
+                  request->size == 1 ? "is" : "are", left ? "Lower --batch, allow" : "Allow");
+}
+
+bool choice_check(Campaign *campaign, const BatchRequest *request, GError **error) {
     const Study *study = campaign->study;
+    const Domain *domain = request->domain;
     size_t least = 0;
-    const bool accepted = scoring_accept_batch(campaign, batch, &least, error);
-    /* A few designs along each variable, and then the winner again. */
-    const size_t designs = 2 * domain->dimensions + 6;
+    /* A few designs along each variable, the winner again, and those that are pending. */
+    const size_t designs = 2 * domain->dimensions + 6 + campaign->data->pending->len;
     g_autofree double *design = g_new(double, domain->dimensions);
     double cost = 0;
     domain_design(domain, domain->start, design);
-    return accepted && check_budget(study, study->budget, least * designs, error) &&
-           space_cost(domain->space, design, &cost, error);
-}
-
-static bool nothing_works(const Campaign *campaign, GError **error) {
-    const Tally *tally = &campaign->budget.charged;
-    if (!tally->first_failure) {
-        return fault(error, BOED_FAILED, "the optimizer '%s' found no allowed design; try %s",
-                     campaign->runtime->instances[BOED_KIND_OPTIMIZER]->plugin->common.name,
-                     kind_default(BOED_KIND_OPTIMIZER));
-    }
-    return fault(error, BOED_FAILED,
-                 "%zu of %zu model runs failed, which leaves no design to score. The first was at "
-                 "%s",
-                 tally->failed, tally->runs, tally->first_failure);
+    return scoring_accept_batch(campaign, request->size, &least, error) &&
+           check_budget(study, study->budget, least * designs, error) &&
+           space_cost(domain->space, design, &cost, error) &&
+           (study->space.repeats || request->uses_up ||
+            check_designs_left(campaign, request, error));
 }
 
 static bool finish_score(Campaign *campaign, Score *score, GArray *scores, GError **error) {
@@ -75,73 +80,185 @@ static bool finish_score(Campaign *campaign, Score *score, GArray *scores, GErro
     return true;
 }
 
-/* On noise that the search never saw, or the luck that made it the winner would count as gain. */
-static bool score_winner(Campaign *campaign, Search *search, Score *score, GError **error) {
-    const boed_search *limits = &search->search;
-    const size_t step = dataset_next_step(campaign->data) + search->earlier;
-    const size_t known = predictions_charged(campaign->predictions, search_design(search), step);
-    const size_t runs = known + MIN(campaign->budget.runs_left, limits->max_particles);
-    const ScoreRequest request = {
-        .designs = search->designs,
-        .noise = search->noise,
-        .particles = affordable_particles(runs, limits->min_particles, limits->max_particles),
-        .min_particles = limits->min_particles};
-    score->eig = NAN;
-    return runs < limits->min_particles || scoring_score(campaign, &request, score, error);
-}
-
-static bool optimize(Campaign *campaign, Search *search, bool *found, GError **error) {
-    const size_t budget = left_for_scores(campaign->study, campaign->study->budget);
-    const boed_search *limits = &search->search;
-    const size_t reserve =
-        affordable_particles(budget / FINAL_SHARE, limits->min_particles, limits->max_particles);
-    g_auto(Stage) stage = progress_begin("Searching designs");
-    progress_part(stage, campaign->runtime->instances[BOED_KIND_OPTIMIZER], 0, 1);
-    budget_allow(&campaign->budget, budget ? budget - reserve : NO_LIMIT);
-    const bool done = search_optimize(search, found, error);
-    budget_allow(&campaign->budget, budget ? campaign->budget.runs_left + reserve : NO_LIMIT);
-    return done;
-}
-
-bool choice_extend(Campaign *campaign, const Domain *domain, GArray *batch, SearchLog log,
-                   GError **error) {
-    g_autoptr(Search) search = search_new(campaign, domain, batch, log, error);
-    bool found = false;
-    if (!search || !campaign_find_targets(campaign, error) ||
-        !optimize(campaign, search, &found, error)) {
-        return false;
-    }
-    g_auto(Stage) stage = progress_begin("Scoring the best design");
-    progress_part(stage, campaign->runtime->instances[BOED_KIND_EXECUTOR], 0, 1);
-    for (size_t tries = 0; found && tries <= RUNNERS_UP; tries++) {
+/* Scores the members from `first` on, each with those before it. */
+static bool score_parts(Selection *selection, size_t first, GArray *scores, GError **error) {
+    Campaign *campaign = selection->campaign;
+    g_auto(Stage) stage = progress_begin("Scoring the batch");
+    for (size_t member = first; member < selection->count; member++) {
+        const size_t rest = selection->count - member;
+        progress_part(stage, campaign->runtime->instances[BOED_KIND_EXECUTOR], member,
+                      selection->count);
+        selection_allow_part(selection, rest);
+        /* Or the runs would grow as the square of the batch. */
+        if (rest > 1 && RUNS_FOR_A_PART * selection->particles < campaign->budget.runs_left) {
+            budget_allow(&campaign->budget, RUNS_FOR_A_PART * selection->particles);
+        }
         Score score;
-        if (!score_winner(campaign, search, &score, error)) {
+        if (!selection_score(selection, member + 1, selection->particles, false, &score, error)) {
             return false;
         }
-        if (score.eig < NEGLIGIBLE_GAIN && !(score.upper > 10 * NEGLIGIBLE_GAIN)) {
-            warnings_add(campaign->warnings, "no gain",
-                         "No design is expected to teach anything, so the choice is arbitrary. "
-                         "Check that the outputs depend on the parameters, and the noise's size.");
-        }
-        if (!isnan(score.eig)) {
-            return finish_score(campaign, &score, batch, error);
-        }
-        found = search_next_best(search);
+        scores_add(scores, &score, selection->variables);
     }
-    return nothing_works(campaign, error);
+    return true;
+}
+
+static GArray *finish_batch(Campaign *campaign, GArray *parts, GError **error) {
+    g_autoptr(GArray) scores = scores_new();
+    scores_make_cumulative(parts);
+    for (size_t i = 0; i < parts->len; i++) {
+        if (!finish_score(campaign, &g_array_index(parts, Score, i), scores, error)) {
+            return NULL;
+        }
+    }
+    return g_steal_pointer(&scores);
+}
+
+static bool is_below_stop_gain(const Study *study, const Score *score) {
+    return (isnan(score->upper) ? score->eig : score->upper) < study->stop_gain;
+}
+
+/* The design that is best for its cost need not be the one that teaches most. */
+static bool decide_stop(const Selection *selection, const Score *first, size_t budget, bool *stop,
+                        GError **error) {
+    Campaign *campaign = selection->campaign;
+    *stop = is_below_stop_gain(campaign->study, first);
+    if (!*stop || !campaign->study->space.cost) {
+        return true;
+    }
+    g_auto(Selection) dear = selection_new(campaign, selection->domain, 1, budget);
+    dear.particles = selection->particles;
+    const MemberRequest request = {.budget = budget, .effort = 0.5, .ignores_cost = true};
+    Score score;
+    g_autoptr(Search) search = member_add(&dear, &request, &score, error);
+    *stop = search && is_below_stop_gain(campaign->study, &score);
+    return search != NULL;
+}
+
+/* Under a budget, the particles are first cut to what the pending rows' share pays for. */
+static bool run_pending(Selection *selection, size_t size, size_t budget, GError **error) {
+    Campaign *campaign = selection->campaign;
+    const size_t pending = campaign->data->pending->len;
+    if (!selection_accept(selection, size, error)) {
+        return false;
+    }
+    if (budget && pending) {
+        selection->particles = affordable_particles(budget / SHARE / pending,
+                                                    selection->min_particles, selection->particles);
+    }
+    selection_allow_part(selection, 1);
+    return scoring_prepare_pending(campaign, selection->particles, error);
+}
+
+/* `budget` is for one member, or 0. */
+static bool choose_first(Selection *selection, const BatchRequest *request, size_t budget,
+                         GArray *shortlist, GArray *scores, bool *stop, GError **error) {
+    Campaign *campaign = selection->campaign;
+    const Study *study = campaign->study;
+    const size_t before = campaign->budget.charged.runs;
+    if (!run_pending(selection, request->size, budget, error)) {
+        return false;
+    }
+    const size_t left =
+        budget ? MAX(budget - MIN(budget, campaign->budget.charged.runs - before), 2) : 0;
+    const size_t for_stop = study->space.cost && !isnan(study->stop_gain) ? left / 2 : 0;
+    const MemberRequest member = {.budget = left - for_stop, .effort = 1, .log = request->log};
+    Score score;
+    g_autoptr(Search) search = member_add(selection, &member, &score, error);
+    if (!search) {
+        return false;
+    }
+    if (score.eig < NEGLIGIBLE_GAIN && !(score.upper > 10 * NEGLIGIBLE_GAIN)) {
+        warnings_add(campaign->warnings, "no gain",
+                     "No design is expected to teach anything, so the choice is arbitrary. "
+                     "Check that the outputs depend on the parameters, and the noise's size.");
+    }
+    shortlist_extend(shortlist, search);
+    scores_add(scores, &score, selection->variables);
+    return decide_stop(selection, &score, for_stop, stop, error);
+}
+
+/* A large batch mostly repeats a few designs. So each time in a row that a search finds nothing
+ * new, twice as many members come from the shortlist before the next. */
+static bool choose_others(Selection *selection, const BatchRequest *request, size_t budget,
+                          GArray *shortlist, GError **error) {
+    size_t pause = 0, next_search = 0;
+    while (selection->count < request->size) {
+        bool added = false;
+        selection_allow_part(selection, request->size - selection->count);
+        if (selection->count < next_search && !exchange_add(selection, shortlist, &added, error)) {
+            return false;
+        }
+        if (added) {
+            continue;
+        }
+        if (!selection_narrow_domain(selection, selection->count)) {
+            break;
+        }
+        const double effort = fmin((double)FULLY_SEARCHED / (double)selection->count, 1);
+        const MemberRequest member = {.budget = MIN(budget, MAX(selection_runs_left(selection), 1)),
+                                      .effort = fmax(effort * effort, 1.0 / LEAST_EFFORT),
+                                      .log = request->log};
+        Score score;
+        g_autoptr(Search) search = member_add(selection, &member, &score, error);
+        if (!search) {
+            return false;
+        }
+        const bool is_new = shortlist_extend(shortlist, search);
+        const bool can_pause = selection->count >= FULLY_SEARCHED && exchange_is_free(selection) &&
+                               selection->campaign->study->space.repeats;
+        pause = !can_pause ? 0 : is_new ? pause / 2 : MIN(2 * pause + 1, request->size);
+        next_search = selection->count + pause;
+    }
+    return true;
+}
+
+GArray *choice_batch(Campaign *campaign, const BatchRequest *request, GError **error) {
+    if (!campaign_find_targets(campaign, error)) {
+        return NULL;
+    }
+    const size_t each = left_for_scores(campaign->study, campaign->study->budget);
+    const size_t budget = request->size > 1 ? each - each / SHARE : each;
+    g_auto(Selection) selection =
+        selection_new(campaign, request->domain, request->size, each * request->size);
+    g_autoptr(GArray) shortlist = shortlist_new(&selection);
+    g_autoptr(GArray) parts = scores_new();
+    bool stop = false;
+    selection.uses_up = request->uses_up;
+    if (!selection_narrow_domain(&selection, 0)) {
+        return scores_new();
+    }
+    if (!choose_first(&selection, request, budget, shortlist, parts, &stop, error)) {
+        return NULL;
+    }
+    if (request->log.stop) {
+        *request->log.stop = stop;
+    }
+    if (stop && request->ends_at_stop) {
+        return scores_new();
+    }
+    if (!choose_others(&selection, request, budget, shortlist, error) ||
+        !exchange_improve(&selection, shortlist, error)) {
+        return NULL;
+    }
+    const bool first_stayed = memcmp(g_array_index(parts, Score, 0).design, selection.designs,
+                                     selection.variables * sizeof(double)) == 0;
+    g_array_set_size(parts, first_stayed);
+    return score_parts(&selection, parts->len, parts, error) ? finish_batch(campaign, parts, error)
+                                                             : NULL;
 }
 
 GArray *choice_suggest(Campaign *campaign, SearchLog log, GError **error) {
     Study *study = campaign->study;
-    g_autoptr(Domain) domain = domain_new(study, study->candidates, study->candidate_count, error);
-    if (!domain || !choice_check(campaign, domain, study->batch, error)) {
+    g_autoptr(Domain) domain = geometry_open(study, campaign->runtime->registry, study->candidates,
+                                             study->candidate_count, error);
+    const BatchRequest request = {.domain = domain, .size = study->batch, .log = log};
+    g_autoptr(GArray) batch = domain && choice_check(campaign, &request, error)
+                                  ? choice_batch(campaign, &request, error)
+                                  : NULL;
+    if (batch && batch->len < request.size) {
+        refuse(error, study_place(study, "repeats"),
+               "with repeats = false, only %u designs were found; lower --batch", batch->len);
         return NULL;
-    }
-    g_autoptr(GArray) batch = scores_new();
-    while (batch->len < study->batch) {
-        if (!choice_extend(campaign, domain, batch, log, error)) {
-            return NULL;
-        }
     }
     return g_steal_pointer(&batch);
 }
@@ -177,21 +294,36 @@ static bool score_each(Campaign *campaign, ScoreRequest request, size_t count, s
     return true;
 }
 
+/* Checks and learns for scores of `count` given designs, `together` at a time. It cuts `particles`
+ * to what `budget` pays for, runs the pending rows, and leaves in `budget` what remains. */
+static bool prepare_given(Campaign *campaign, size_t count, size_t together, size_t *budget,
+                          ScoreRequest *request, GError **error) {
+    const size_t pending = campaign->data->pending->len, all = count + pending;
+    if (!scoring_accept_batch(campaign, together, &request->min_particles, error) ||
+        !check_budget(campaign->study, *budget, all * request->min_particles, error) ||
+        !campaign_find_targets(campaign, error)) {
+        return false;
+    }
+    *budget = left_for_scores(campaign->study, *budget);
+    const size_t most =
+        CLAMP(request->particles, request->min_particles, targets_particles(campaign->study));
+    request->particles =
+        affordable_particles(*budget ? *budget / all : most, request->min_particles, most);
+    budget_allow(&campaign->budget, *budget ? pending * request->particles : NO_LIMIT);
+    *budget -= *budget ? pending * request->particles : 0;
+    return scoring_prepare_pending(campaign, request->particles, error);
+}
+
 GArray *choice_score(Campaign *campaign, const double *designs, size_t count, size_t particles,
                      size_t budget, GError **error) {
+    g_autoptr(GHashTable) memo = scoring_memo_new();
     ScoreRequest request = {.designs = designs,
-                            .noise = campaign->posterior->measurements->data.noise};
-    if (!scoring_accept_batch(campaign, 1, &request.min_particles, error) ||
-        !check_budget(campaign->study, budget, count * request.min_particles, error) ||
-        !campaign_find_targets(campaign, error)) {
-        return NULL;
-    }
-    budget = left_for_scores(campaign->study, budget);
-    const size_t most = CLAMP(particles, request.min_particles, targets_particles(campaign->study));
-    request.particles =
-        affordable_particles(budget ? budget / count : most, request.min_particles, most);
+                            .noise = campaign->posterior->measurements->data.noise,
+                            .particles = particles,
+                            .memo = memo};
     g_autoptr(GArray) scores = scores_new();
-    if (!score_each(campaign, request, count, budget, scores, error)) {
+    if (!prepare_given(campaign, count, 1, &budget, &request, error) ||
+        !score_each(campaign, request, count, budget, scores, error)) {
         return NULL;
     }
     for (size_t i = 0; i < count; i++) {
@@ -203,6 +335,28 @@ GArray *choice_score(Campaign *campaign, const double *designs, size_t count, si
     return NULL;
 }
 
-bool choice_should_stop(const Study *study, const Score *best) {
-    return (isnan(best->upper) ? best->eig : best->upper) < study->stop_gain;
+GArray *choice_score_together(Campaign *campaign, const double *designs, size_t count,
+                              GError **error) {
+    size_t budget = campaign->study->budget;
+    ScoreRequest request = {.particles = campaign->study->particles};
+    if (!prepare_given(campaign, count, count, &budget, &request, error)) {
+        return NULL;
+    }
+    g_auto(Selection) selection = selection_new(campaign, NULL, count, budget);
+    selection.particles = request.particles;
+    selection_allow_part(&selection, 1);
+    for (size_t i = 0; i < count; i++) {
+        selection_set(&selection, selection.count++, designs + i * selection.variables);
+        if (!predictions_prepare(campaign->predictions, PURPOSE_SCORE,
+                                 selection_design(&selection, i), 1, selection_step(&selection, i),
+                                 selection.particles, error)) {
+            return NULL;
+        }
+    }
+    g_autoptr(GArray) parts = scores_new();
+    if (!score_parts(&selection, 0, parts, error) ||
+        (isnan(g_array_index(parts, Score, 0).eig) && !nothing_works(campaign, error))) {
+        return NULL;
+    }
+    return finish_batch(campaign, parts, error);
 }

@@ -1,10 +1,11 @@
 #include "loop/search/domain.h"
 
-#include "runtime/random.h"
+#include "loop/search/equalities.h"
 
 #include <math.h>
 
-enum { ALLOWED_TRIES = 1000000, LARGEST_GRID = 100000 };
+/* Designs this near, as a part of each continuous range, are repeats. */
+static const double REPEAT_TOLERANCE = 1e-3;
 
 static GBytes *point_key(const Domain *self, const double *point) {
     return g_bytes_new_static(point, self->dimensions * sizeof(double));
@@ -15,9 +16,9 @@ static void fit_variable(Domain *self, size_t dimension) {
     Variable *variable = &self->variables[dimension];
     double low = INFINITY;
     double high = -INFINITY;
-    for (size_t i = 0; i < self->candidate_count; i++) {
-        low = fmin(low, self->candidates[i * self->dimensions + dimension]);
-        high = fmax(high, self->candidates[i * self->dimensions + dimension]);
+    for (size_t i = 0; i < self->listed_count; i++) {
+        low = fmin(low, self->listed[i * self->dimensions + dimension]);
+        high = fmax(high, self->listed[i * self->dimensions + dimension]);
     }
     const bool logarithmic = variable->type == VARIABLE_LOGRANGE && low > 0;
     *variable = (Variable){.type = logarithmic ? VARIABLE_LOGRANGE : VARIABLE_RANGE,
@@ -25,74 +26,69 @@ static void fit_variable(Domain *self, size_t dimension) {
                            .high = high > low ? high : low + fabs(low) + 1};
 }
 
-static void place_candidates(Domain *self) {
-    const size_t dimensions = self->dimensions;
-    self->points = g_new(double, self->candidate_count *dimensions);
-    for (size_t d = 0; d < dimensions; d++) {
-        fit_variable(self, d);
-    }
-    for (size_t i = 0; i < self->candidate_count; i++) {
-        double *point = self->points + i * dimensions;
-        for (size_t d = 0; d < dimensions; d++) {
-            point[d] =
-                variable_coordinate(&self->variables[d], self->candidates[i * dimensions + d]);
-        }
-        g_hash_table_insert(self->positions, point_key(self, point), GSIZE_TO_POINTER(i));
-    }
-    memcpy(self->start, self->points, dimensions * sizeof(double));
+bool domain_is_repeat(const Domain *self, const double *design, const double *other) {
+    return space_same(self->space, design, other, self->listed_count ? 0 : REPEAT_TOLERANCE);
 }
 
-/* Pushes a random point towards the faces and corners, where a small allowed region often lies:
- * all coordinates down, all up, or each to its nearer end. High powers reach the faces exactly. */
-static void lean(double *point, size_t dimensions, size_t try) {
-    const double power = ldexp(1, (int)(try / 4 % 12));
-    for (size_t d = 0; try % 4 != 0 && d < dimensions; d++) {
-        const double depth = pow(fabs(2 * point[d] - 1), power);
-        const bool down = try % 4 == 1 || (try % 4 == 2 && point[d] < 0.5);
-        point[d] = down ? depth : 1 - depth;
-    }
-}
-
-static bool find_start(Domain *self, GError **error) {
-    g_autofree double *design = g_new(double, self->dimensions);
-    for (size_t d = 0; d < self->dimensions; d++) {
-        self->start[d] = 0.5;
-    }
-    for (size_t try = 0; try < ALLOWED_TRIES; try++) {
-        if (domain_design(self, self->start, design)) {
-            domain_snap(self, self->start);
+static bool is_excluded(const Domain *self, const double *design) {
+    for (size_t i = 0; i < self->excluded->len; i += self->dimensions) {
+        if (domain_is_repeat(self, design, &g_array_index(self->excluded, double, i))) {
             return true;
         }
-        random_uniform(0, try, self->start, self->dimensions);
-        lean(self->start, self->dimensions, try);
     }
-    return refuse(error, self->space->constraint_place,
-                  "no design satisfies the constraint, in %d tries. Loosen it, narrow the ranges "
-                  "in [design] to where it holds, or list candidates.",
-                  ALLOWED_TRIES);
+    return false;
 }
 
-Domain *domain_new(Study *study, const double *candidates, size_t count, GError **error) {
+static void place_candidates(Domain *self) {
+    const size_t dimensions = self->dimensions;
+    g_hash_table_remove_all(self->positions);
+    self->candidate_count = 0;
+    for (size_t i = 0; i < self->listed_count; i++) {
+        const double *design = self->listed + i * dimensions;
+        double *point = self->points + self->candidate_count * dimensions;
+        domain_point(self, design, point);
+        g_autoptr(GBytes) key = point_key(self, point);
+        if (!is_excluded(self, design) && !g_hash_table_contains(self->positions, key)) {
+            memcpy(self->candidates + self->candidate_count * dimensions, design,
+                   dimensions * sizeof(double));
+            g_hash_table_insert(self->positions, g_steal_pointer(&key),
+                                GSIZE_TO_POINTER(self->candidate_count++));
+        }
+    }
+}
+
+void domain_exclude(Domain *self, const double *designs, size_t count) {
+    if (count > 0 || self->excluded->len > 0) {
+        g_array_set_size(self->excluded, 0);
+        g_array_append_vals(self->excluded, designs, (guint)(count * self->dimensions));
+        place_candidates(self);
+    }
+}
+
+Domain *domain_new(Study *study, const double *candidates, size_t count) {
     const size_t dimensions = study->space.count;
-    g_autoptr(Domain) self = g_new(Domain, 1);
+    Domain *self = g_new(Domain, 1);
     *self = (Domain){.space = &study->space,
                      .dimensions = dimensions,
                      .variables = g_memdup2(study->space.variables, dimensions * sizeof(Variable)),
                      .levels = g_new(size_t, dimensions),
-                     .candidate_count = count,
-                     .candidates = g_memdup2(candidates, count * dimensions * sizeof(double)),
+                     .listed_count = count,
+                     .listed = g_memdup2(candidates, count * dimensions * sizeof(double)),
+                     .candidates = g_new(double, count *dimensions),
+                     .points = g_new(double, count *dimensions),
                      .positions = g_hash_table_new_full(g_bytes_hash, g_bytes_equal,
                                                         (GDestroyNotify)g_bytes_unref, NULL),
+                     .excluded = g_array_new(FALSE, FALSE, sizeof(double)),
                      .start = g_new(double, dimensions)};
-    if (count > 0) {
-        place_candidates(self);
-    } else if (!find_start(self, error)) {
-        return NULL;
-    }
     for (size_t d = 0; d < dimensions; d++) {
+        if (count > 0) {
+            fit_variable(self, d);
+        }
         self->levels[d] = self->variables[d].levels;
+        self->start[d] = 0.5;
     }
-    return g_steal_pointer(&self);
+    place_candidates(self);
+    return self;
 }
 
 void domain_free(Domain *self) {
@@ -100,6 +96,8 @@ void domain_free(Domain *self) {
         g_hash_table_unref(self->positions);
         g_free(self->variables);
         g_free(self->levels);
+        g_array_unref(self->excluded);
+        g_free(self->listed);
         g_free(self->candidates);
         g_free(self->points);
         g_free(self->start);
@@ -129,25 +127,6 @@ static size_t nearest_candidate(const Domain *self, const double *point) {
     return nearest;
 }
 
-/* NaN becomes 0. */
-static double into_cube(double coordinate) {
-    return fmin(fmax(coordinate, 0), 1);
-}
-
-bool domain_design(const Domain *self, const double *point, double *design) {
-    if (self->candidate_count > 0) {
-        memcpy(design, self->candidates + nearest_candidate(self, point) * self->dimensions,
-               self->dimensions * sizeof(double));
-        return true;
-    }
-    for (size_t d = 0; d < self->dimensions; d++) {
-        const Variable *variable = &self->variables[d];
-        design[d] =
-            CLAMP(variable_value(variable, into_cube(point[d])), variable->low, variable->high);
-    }
-    return space_allows(self->space, design);
-}
-
 void domain_snap(const Domain *self, double *point) {
     if (self->candidate_count > 0) {
         memmove(point, self->points + nearest_candidate(self, point) * self->dimensions,
@@ -156,50 +135,32 @@ void domain_snap(const Domain *self, double *point) {
     }
     for (size_t d = 0; d < self->dimensions; d++) {
         const Variable *variable = &self->variables[d];
-        point[d] = into_cube(point[d]);
+        point[d] = fmin(fmax(point[d], 0), 1); /* NaN becomes 0. */
         if (variable->levels) {
             point[d] = variable_coordinate(variable, variable_value(variable, point[d]));
         }
     }
+    if (space_has_equalities(self->space)) {
+        equalities_meet(self->space, point);
+    }
 }
 
-static size_t grid_size(const Variable *variable, size_t points) {
-    return variable->levels ? MIN(variable->levels, points) : points;
+bool domain_design(const Domain *self, const double *point, double *design) {
+    if (self->candidate_count > 0) {
+        memcpy(design, self->candidates + nearest_candidate(self, point) * self->dimensions,
+               self->dimensions * sizeof(double));
+        return true;
+    }
+    memcpy(design, point, self->dimensions * sizeof(double));
+    domain_snap(self, design);
+    for (size_t d = 0; d < self->dimensions; d++) {
+        design[d] = variable_value(&self->variables[d], design[d]);
+    }
+    return space_allows(self->space, design) && !is_excluded(self, design);
 }
 
-static double grid_value(const Variable *variable, size_t index, size_t size) {
-    const double share = size > 1 ? (double)index / (double)(size - 1) : 0.5;
-    const double levels = (double)variable->levels;
-    return variable_value(variable,
-                          levels > 0 ? (round(share * (levels - 1)) + 0.5) / levels : share);
-}
-
-GArray *space_grid(Space *space, size_t points, GError **error) {
-    double total = 1;
-    for (size_t d = 0; d < space->count; d++) {
-        total *= (double)grid_size(&space->variables[d], points);
+void domain_point(const Domain *self, const double *design, double *point) {
+    for (size_t d = 0; d < self->dimensions; d++) {
+        point[d] = variable_coordinate(&self->variables[d], design[d]);
     }
-    if (total > LARGEST_GRID) {
-        refuse(error, "--grid", "that is %.3g designs, and the limit is %d; use fewer points",
-               total, LARGEST_GRID);
-        return NULL;
-    }
-    g_autoptr(GArray) designs = g_array_new(FALSE, FALSE, sizeof(double));
-    g_autofree double *design = g_new(double, space->count);
-    for (size_t number = 0; number < (size_t)total; number++) {
-        for (size_t d = space->count, rest = number; d-- > 0;) {
-            const size_t size = grid_size(&space->variables[d], points);
-            design[d] = grid_value(&space->variables[d], rest % size, size);
-            rest /= size;
-        }
-        if (space_allows(space, design)) {
-            g_array_append_vals(designs, design, (guint)space->count);
-        }
-    }
-    if (designs->len == 0) {
-        refuse(error, space->constraint_place,
-               "no design of the grid satisfies the constraint; loosen it, or raise --grid");
-        return NULL;
-    }
-    return g_steal_pointer(&designs);
 }

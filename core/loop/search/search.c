@@ -1,51 +1,36 @@
 #include "loop/search/search.h"
 
 #include "base/number.h"
+#include "loop/search/equalities.h"
 #include "runtime/random.h"
+#include "study/design_cell.h"
 
 #include <math.h>
 
 /* Runs are made for this many predictions at a time, so that they are still held when scored. */
 enum { PREPARED_PREDICTIONS = 1 << 18 };
 
-typedef struct {
-    double merit;
-    size_t particles, order;
-    double design[];
-} Visit;
-
-double *search_design(const Search *self) {
-    return self->designs + self->earlier * self->domain->dimensions;
-}
-
-static size_t search_step(const Search *self) {
-    return dataset_next_step(self->campaign->data) + self->earlier;
+static double *search_design(const Search *self) {
+    return selection_design(self->selection, self->member);
 }
 
 static size_t design_bytes(const Search *self) {
-    return self->domain->dimensions * sizeof(double);
+    return self->selection->variables * sizeof(double);
 }
 
-static bool rank(Search *self, const boed_noise *noise, size_t particles, double *gain,
-                 GError **error) {
-    const ScoreRequest request = {self->designs, noise, particles, self->search.min_particles,
-                                  true,          NULL};
-    Score score;
-    const bool done = scoring_score(self->campaign, &request, &score, error);
-    *gain = score.eig;
-    return done;
-}
-
-/* Only what a design adds to the batch is weighed against its cost. */
+/* Only what a design adds to the members before it is weighed against its cost. One in the middle
+ * of a batch is judged by the gain of the whole. */
 static bool earlier_gain(Search *self, size_t particles, double *gain, GError **error) {
     const double *known = g_hash_table_lookup(self->earlier_gains, GSIZE_TO_POINTER(particles));
     *gain = known ? *known : 0;
-    if (known || self->earlier == 0) {
+    if (known || self->member == 0 || self->member + 1 < self->selection->count) {
         return true;
     }
-    if (!rank(self, self->earlier_noise, particles, gain, error)) {
+    Score score;
+    if (!selection_score(self->selection, self->member, particles, true, &score, error)) {
         return false;
     }
+    *gain = score.eig;
     g_hash_table_insert(self->earlier_gains, GSIZE_TO_POINTER(particles),
                         g_memdup2(gain, sizeof *gain));
     return true;
@@ -63,18 +48,19 @@ static bool visit(Search *self, const double *design, size_t particles, double *
     g_autoptr(GBytes) key = visit_key(self, design, particles);
     Visit *visit = g_hash_table_lookup(self->visits, key);
     if (!visit) {
-        double gain = 0;
+        Selection *selection = self->selection;
+        Score score;
         double before = 0;
         double cost = 1;
-        memcpy(search_design(self), design, design_bytes(self));
-        if (!space_cost(self->domain->space, design, &cost, error) ||
-            !rank(self, self->noise, particles, &gain, error) ||
-            !earlier_gain(self, particles, &before, error)) {
+        selection_set(selection, self->member, design);
+        if ((!self->ignores_cost && !space_cost(selection->domain->space, design, &cost, error)) ||
+            !earlier_gain(self, particles, &before, error) ||
+            !selection_score(selection, selection->count, particles, true, &score, error)) {
             return false;
         }
         visit = g_malloc(sizeof(Visit) + design_bytes(self));
-        *visit = (Visit){isnan(gain - before) ? -INFINITY : (gain - before) / cost, particles,
-                         g_hash_table_size(self->visits)};
+        *visit = (Visit){isnan(score.eig - before) ? -INFINITY : (score.eig - before) / cost,
+                         particles, g_hash_table_size(self->visits)};
         memcpy(visit->design, design, design_bytes(self));
         g_hash_table_insert(self->visits, g_steal_pointer(&key), visit);
     }
@@ -85,7 +71,7 @@ static bool visit(Search *self, const double *design, size_t particles, double *
 /* Runs a group of points' allowed designs together, then scores each. */
 static bool visit_group(Search *self, const double *points, size_t count, size_t particles,
                         double *merits, GError **error) {
-    const size_t dimensions = self->domain->dimensions;
+    const size_t dimensions = self->geometry.domain->dimensions;
     g_autofree double *designs = g_new(double, count *dimensions);
     g_autofree size_t *owners = g_new(size_t, count);
     size_t allowed = 0;
@@ -93,15 +79,16 @@ static bool visit_group(Search *self, const double *points, size_t count, size_t
         double *design = designs + allowed * dimensions;
         double cost = 0;
         merits[i] = -INFINITY;
-        if (domain_design(self->domain, points + i * dimensions, design)) {
-            if (!space_cost(self->domain->space, design, &cost, error)) {
+        if (domain_design(self->geometry.domain, points + i * dimensions, design)) {
+            if (!space_cost(self->geometry.domain->space, design, &cost, error)) {
                 return false;
             }
             owners[allowed++] = i;
         }
     }
-    bool done = predictions_prepare(self->campaign->predictions, PURPOSE_SCORE, designs, allowed,
-                                    search_step(self), particles, error);
+    bool done =
+        predictions_prepare(self->selection->campaign->predictions, PURPOSE_SCORE, designs, allowed,
+                            selection_step(self->selection, self->member), particles, error);
     for (size_t i = 0; done && i < allowed; i++) {
         done = visit(self, designs + i * dimensions, particles, &merits[owners[i]], error);
     }
@@ -113,7 +100,8 @@ static boed_status merit(const boed_search *search, const double *points, size_t
     Search *self = (Search *)search;
     particles = CLAMP(particles, search->min_particles, search->max_particles);
     /* Under a budget every prediction stays held, and the request is met whole or not at all. */
-    const size_t fitting = PREPARED_PREDICTIONS / (particles * self->campaign->ensemble->outputs);
+    const size_t fitting =
+        PREPARED_PREDICTIONS / (particles * self->selection->campaign->ensemble->outputs);
     const size_t group = search->runs_left(search) == SIZE_MAX ? MAX(fitting, 1) : count;
     GError *error = NULL;
     for (size_t first = 0; !error && first < count; first += group) {
@@ -124,25 +112,12 @@ static boed_status merit(const boed_search *search, const double *points, size_t
 }
 
 static size_t runs_left(const boed_search *search) {
-    return ((const Search *)search)->campaign->budget.runs_left;
+    return ((const Search *)search)->selection->campaign->budget.runs_left;
 }
 
-static bool allowed(const boed_search *search, const double *point) {
-    const Domain *domain = ((const Search *)search)->domain;
-    g_autofree double *design = g_new(double, domain->dimensions);
-    return domain->candidate_count > 0 || domain_design(domain, point, design);
-}
-
-static void snap(const boed_search *search, double *point) {
-    domain_snap(((const Search *)search)->domain, point);
-}
-
-static double to_design(const boed_search *search, size_t dimension, double coordinate) {
-    return variable_value(&((const Search *)search)->domain->variables[dimension], coordinate);
-}
-
-static double to_point(const boed_search *search, size_t dimension, double value) {
-    return variable_coordinate(&((const Search *)search)->domain->variables[dimension], value);
+static size_t runs_spent(const boed_search *search) {
+    const Search *self = (const Search *)search;
+    return self->selection->campaign->budget.charged.runs - self->charged_before;
 }
 
 GString *trace_new(const Study *study) {
@@ -158,101 +133,101 @@ static void trace(const boed_search *search, double time, size_t member, const d
     if (!self->log.trace) {
         return;
     }
-    g_string_append_printf(self->log.trace, "%zu,%s,%zu", search_step(self), number_text(time).text,
+    const Domain *domain = self->geometry.domain;
+    g_autofree double *design = g_new(double, domain->dimensions);
+    g_string_append_printf(self->log.trace, "%zu,%s,%zu",
+                           selection_step(self->selection, self->member), number_text(time).text,
                            member);
+    /* Without equalities, a member that has left the ranges is shown where it is. */
+    const bool whole = domain->candidate_count || space_has_equalities(domain->space);
+    domain_design(domain, point, design);
     for (size_t d = 0; d < search->dimensions; d++) {
-        g_string_append_printf(self->log.trace, ",%s",
-                               number_text(to_design(search, d, point[d])).text);
+        g_string_append_c(self->log.trace, ',');
+        design_cell_write(self->log.trace, &domain->space->variables[d],
+                          whole ? design[d] : search->to_design(search, d, point[d]));
     }
     g_string_append_printf(self->log.trace, ",%s\n",
                            isfinite(value) ? number_text(value).text : "");
 }
 
-Search *search_new(Campaign *campaign, const Domain *domain, const GArray *earlier, SearchLog log,
-                   GError **error) {
-    const Study *study = campaign->study;
-    const size_t step = dataset_next_step(campaign->data) + earlier->len;
-    g_autoptr(Search) self = g_new(Search, 1);
-    *self = (Search){.search = {.size = sizeof(boed_search),
-                                .host = &campaign->runtime->instances[BOED_KIND_OPTIMIZER]->host,
-                                .stream = random_stream(study->seed, STREAM_OPTIMIZER, step),
-                                .dimensions = domain->dimensions,
-                                .levels = domain->levels,
-                                .candidate_count = domain->candidate_count,
-                                .candidates = domain->points,
-                                .start = domain->start,
-                                .max_particles = targets_particles(study),
-                                .merit = merit,
-                                .runs_left = runs_left,
-                                .allowed = allowed,
-                                .snap = snap,
-                                .to_design = to_design,
-                                .to_point = to_point,
-                                .trace = trace},
-                     .campaign = campaign,
-                     .domain = domain,
-                     .earlier = earlier->len,
-                     .designs = g_new0(double, (earlier->len + 1) * domain->dimensions),
-                     .noise = noise_new(&study->outputs, earlier->len + 1),
-                     .earlier_noise = noise_new(&study->outputs, MAX(earlier->len, 1)),
+Search *search_new(Selection *selection, size_t member, SearchLog log, GError **error) {
+    const Campaign *campaign = selection->campaign;
+    if (!selection_accept(selection, selection->count, error)) {
+        return NULL;
+    }
+    Search *self = g_new(Search, 1);
+    *self = (Search){.geometry = geometry_of(selection->domain),
+                     .selection = selection,
+                     .member = member,
+                     .charged_before = campaign->budget.charged.runs,
+                     .start =
+                         g_memdup2(selection->domain->start, selection->variables * sizeof(double)),
                      .earlier_gains = g_hash_table_new_full(NULL, NULL, NULL, g_free),
                      .visits = g_hash_table_new_full(g_bytes_hash, g_bytes_equal,
                                                      (GDestroyNotify)g_bytes_unref, g_free),
                      .log = log};
-    for (size_t i = 0; i < earlier->len; i++) {
-        const Score *score = &g_array_index(earlier, Score, i);
-        memcpy(self->designs + i * domain->dimensions, score->design, design_bytes(self));
-        /* Beyond these, a merit would also cost runs at the earlier designs. */
-        self->search.max_particles = MIN(self->search.max_particles, score->particles);
-    }
-    if (!scoring_accept_batch(campaign, earlier->len + 1, &self->search.min_particles, error)) {
-        return NULL;
-    }
-    self->search.max_particles = MAX(self->search.max_particles, self->search.min_particles);
-    return g_steal_pointer(&self);
+    boed_search *search = &self->geometry.search;
+    search->host = &campaign->runtime->instances[BOED_KIND_OPTIMIZER]->host;
+    /* One stream for all the members lets their searches share runs. */
+    search->stream =
+        random_stream(campaign->study->seed, STREAM_OPTIMIZER, selection_step(selection, 0));
+    search->start = self->start;
+    search->min_particles = selection->min_particles;
+    /* Beyond these, a merit would also cost runs at the other members. */
+    search->max_particles = MAX(selection->particles, selection->min_particles);
+    search->merit = merit;
+    search->runs_left = runs_left;
+    search->runs_spent = runs_spent;
+    search->trace = trace;
+    return self;
 }
 
 void search_free(Search *self) {
     if (self) {
-        g_free(self->designs);
-        noise_free(self->noise);
-        noise_free(self->earlier_noise);
+        g_free(self->start);
         g_hash_table_unref(self->earlier_gains);
         g_hash_table_unref(self->visits);
         g_free(self);
     }
 }
 
-static bool outranks(const Visit *visit, const Visit *other) {
-    if (visit->particles != other->particles) {
-        return visit->particles > other->particles;
+static gint by_rank(gconstpointer first, gconstpointer second) {
+    const Visit *a = *(Visit *const *)first, *b = *(Visit *const *)second;
+    if (a->particles != b->particles) {
+        return a->particles > b->particles ? -1 : 1;
     }
-    return visit->merit != other->merit ? visit->merit > other->merit : visit->order < other->order;
+    return (a->merit != b->merit ? a->merit > b->merit : a->order < b->order) ? -1 : 1;
 }
 
-/* `rejected` is NULL, or a design that is then never offered again. */
-static bool take_best(Search *self, const double *rejected) {
-    const Visit *best = NULL;
-    GHashTableIter each;
-    void *value = NULL;
-    for (g_hash_table_iter_init(&each, self->visits);
-         g_hash_table_iter_next(&each, NULL, &value);) {
-        Visit *visit = value;
-        if (rejected && memcmp(visit->design, rejected, design_bytes(self)) == 0) {
-            visit->merit = -INFINITY;
-        }
-        if (visit->merit > -INFINITY && (!best || outranks(visit, best))) {
-            best = visit;
+GPtrArray *search_ranking(const Search *self) {
+    g_autoptr(GList) visits = g_hash_table_get_values(self->visits);
+    GPtrArray *ranking = g_ptr_array_new();
+    for (const GList *each = visits; each; each = each->next) {
+        if (((const Visit *)each->data)->merit > -INFINITY) {
+            g_ptr_array_add(ranking, each->data);
         }
     }
-    if (best) {
-        memcpy(search_design(self), best->design, design_bytes(self));
+    g_ptr_array_sort(ranking, by_rank);
+    return ranking;
+}
+
+static bool take_best(Search *self) {
+    g_autoptr(GPtrArray) ranking = search_ranking(self);
+    if (ranking->len > 0) {
+        selection_set(self->selection, self->member, ((const Visit *)ranking->pdata[0])->design);
     }
-    return best != NULL;
+    return ranking->len > 0;
 }
 
 bool search_next_best(Search *self) {
-    return take_best(self, search_design(self));
+    g_autoptr(GPtrArray) ranking = search_ranking(self);
+    for (size_t i = 0; i < ranking->len; i++) {
+        Visit *visit = ranking->pdata[i];
+        if (memcmp(visit->design, search_design(self), design_bytes(self)) == 0) {
+            visit->merit = -INFINITY;
+        }
+    }
+    return take_best(self);
 }
 
 static void log_survey(const Search *self) {
@@ -273,36 +248,47 @@ static void log_survey(const Search *self) {
     for (const GList *each = visits; each; each = each->next) {
         const Visit *visit = each->data;
         if (visit->particles == particles) {
-            g_array_append_vals(self->log.survey, visit->design, (guint)self->domain->dimensions);
+            g_array_append_vals(self->log.survey, visit->design,
+                                (guint)self->geometry.domain->dimensions);
             g_array_append_vals(self->log.survey, &visit->merit, 1);
         }
     }
 }
 
-bool search_optimize(Search *self, bool *found, GError **error) {
-    Instance *optimizer = self->campaign->runtime->instances[BOED_KIND_OPTIMIZER];
-    g_autofree double *best = g_memdup2(self->domain->start, design_bytes(self));
-    const boed_status status =
-        optimizer->plugin->optimizer.optimize(optimizer->state, &self->search, best);
+static bool run_optimizer(Search *self, bool refining, bool *found, GError **error) {
+    Instance *optimizer = self->selection->campaign->runtime->instances[BOED_KIND_OPTIMIZER];
+    g_autofree double *best = g_memdup2(self->start, design_bytes(self));
+    const boed_optimizer *table = &optimizer->plugin->optimizer;
+    const boed_status status = (refining ? table->refine : table->optimize)(
+        optimizer->state, &self->geometry.search, best);
     if (!instance_result(optimizer, status == BOED_EXHAUSTED ? BOED_OK : status, error)) {
         return false;
     }
-    if (self->log.survey && self->earlier == 0) {
+    if (self->log.survey && self->selection->count == 1) {
         log_survey(self);
     }
     const bool tried = g_hash_table_size(self->visits) > 0;
-    const bool usable = take_best(self, NULL);
-    if (status == BOED_EXHAUSTED && !tried) {
-        return refuse(error, study_place(self->campaign->study, "budget"),
+    const bool usable = take_best(self);
+    if (status == BOED_EXHAUSTED && !tried && !refining) {
+        return refuse(error, study_place(self->selection->campaign->study, "budget"),
                       "the optimizer '%s' could score no design within the budget; raise it, or "
                       "use --optimizer %s",
                       optimizer->plugin->common.name, kind_default(BOED_KIND_OPTIMIZER));
     }
-    g_autofree double *design = g_new(double, self->domain->dimensions);
-    const bool chosen = status == BOED_OK && domain_design(self->domain, best, design);
+    g_autofree double *design = g_new(double, self->geometry.domain->dimensions);
+    const bool chosen = status == BOED_OK && domain_design(self->geometry.domain, best, design);
     if (chosen) {
         memcpy(search_design(self), design, design_bytes(self));
     }
     *found = usable || (chosen && !tried);
     return true;
+}
+
+bool search_optimize(Search *self, bool *found, GError **error) {
+    return run_optimizer(self, false, found, error);
+}
+
+bool search_refine(Search *self, bool *found, GError **error) {
+    domain_point(self->geometry.domain, search_design(self), self->start);
+    return run_optimizer(self, true, found, error);
 }

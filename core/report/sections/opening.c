@@ -1,6 +1,5 @@
 #include "report/sections/sections.h"
 
-#include "loop/search/choice.h"
 #include "report/rounding.h"
 
 static void write_experiment(GString *page, const Overview *overview, const Context *context,
@@ -46,11 +45,17 @@ void write_opening(GString *page, const Overview *overview, const Context *conte
     markup(page, "%s</p>\n<div class=\"advice\"><h2>Next experiment%s</h2>\n",
            overview->warnings->messages->len ? "" : " No warnings.",
            overview->batch->len > 1 ? "s, to run together" : "");
-    if (choice_should_stop(study, &g_array_index(overview->batch, Score, 0))) {
+    if (overview->stop) {
         markup(page,
                "<p><b>You can stop:</b> even the best experiment should teach less than "
                "stop_gain, %g nats.</p>\n",
                study->stop_gain);
+    }
+    const size_t pending = overview->campaign->data->pending->len;
+    g_autofree char *several = g_strdup_printf("%zu experiments are", pending);
+    if (pending > 0) {
+        markup(page, "<p>%s under way. Every gain here is what comes on top of %s.</p>\n",
+               pending == 1 ? "One experiment is" : several, pending == 1 ? "it" : "them");
     }
     for (size_t i = 0; i < overview->batch->len; i++) {
         write_experiment(page, overview, context, i);

@@ -2,7 +2,8 @@
  *
  * It sees designs as *points* of the unit cube, `dimensions` numbers from 0 to 1, which the host
  * maps to the user's designs. The host takes any point for the nearest design: it clamps it to the
- * cube, rounds it to a level, and moves it to the nearest candidate if there is a list of them. */
+ * cube, rounds it to a level, moves it on to the constraint's equalities, and moves it to the
+ * nearest candidate if there is a list of them. */
 #ifndef BOED_OPTIMIZER_H
 #define BOED_OPTIMIZER_H
 
@@ -53,6 +54,21 @@ struct boed_search {
      * `merit` at `time`, which is the optimizer's own clock or round. */
     void (*trace)(const boed_search *search, double time, size_t member, const double *point,
                   double merit);
+
+    /* Newer than 1.0: test for these with BOED_HAS. */
+
+    /* Fills `design` with the `dimensions` values, in the user's units, that a point stands for.
+     * Under an equality each depends on the whole point, so to_design is right only after `snap`.
+     * Returns whether the design is allowed. */
+    bool (*to_whole_design)(const boed_search *search, const double *point, double *design);
+    /* 0 at an allowed point. Elsewhere it is positive, and usually falls towards the allowed. */
+    double (*violation)(const boed_search *search, const double *point);
+    /* The model runs that the search has cost so far. An estimator may make some of its own, and
+     * those that an earlier search made are free. */
+    size_t (*runs_spent)(const boed_search *search);
+    /* The share of its usual work that this search deserves. It is below 1 for the later members of
+     * a large batch, whose choice matters less. */
+    double effort;
 };
 
 typedef struct boed_optimizer {
@@ -61,6 +77,15 @@ typedef struct boed_optimizer {
      * depend on the search and the options alone. If this returns BOED_EXHAUSTED, or a point that
      * is not allowed, the host takes the best point that was scored on the most particles. */
     boed_status (*optimize)(void *self, const boed_search *search, double *best);
+
+    /* Optional. Like `optimize`, but `start` is a good design already, and the task is to find the
+     * top of its own peak, cheaply. The host uses it to adjust a batch's members to one another. */
+    boed_status (*refine)(void *self, const boed_search *search, double *best);
+    /* Optional; without it the default optimizer's is used. Fills `point` with any allowed point,
+     * or returns false. The host calls it, to get `start`, if the cube's centre is not allowed. No
+     * plugin need have been created yet: `search` has no `start`, `merit`, `trace` or counts of
+     * runs, and its host offers only `uniform`. */
+    bool (*find_allowed)(const boed_search *search, double *point);
 } boed_optimizer;
 
 #define BOED_OPTIMIZER(...) BOED_PLUGIN(BOED_KIND_OPTIMIZER, boed_optimizer, __VA_ARGS__)

@@ -1,0 +1,15 @@
+/* Moves a design on to the constraint's equalities, which no search would meet by chance. */
+#pragma once
+
+#include "study/space.h"
+
+bool space_has_equalities(const Space *space);
+
+/* Moves a point of the unit cube, whose levels are at their centres, to one close by at which the
+ * equalities hold. If it can, it leaves alone the variables that have levels or are at an end of
+ * their range. Returns whether the design is then allowed; if not, the point is as it was. */
+bool equalities_meet(Space *space, double *point);
+
+/* The same for a design in the user's units, of which only the continuous variables from `first` on
+ * may move, unless they are at an end. */
+bool equalities_restore(Space *space, double *design, size_t first);
