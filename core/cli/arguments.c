@@ -135,9 +135,9 @@ static bool check_fit(const Arguments *self, GError **error) {
 
 bool arguments_parse(Arguments *self, char **words, const Command *const *commands,
                      GError **error) {
-    *self = (Arguments){.operands = g_ptr_array_new_null_terminated(1, NULL, TRUE)};
+    *self = (Arguments){.operands = g_ptr_array_new()};
     for (int flag = 0; flag < FLAG_COUNT; flag++) {
-        self->values[flag] = g_ptr_array_new_null_terminated(1, NULL, TRUE);
+        self->values[flag] = g_ptr_array_new();
     }
     for (bool flags_ended = false; *words; words++) {
         const bool is_flag = !flags_ended && (*words)[0] == '-' && (*words)[1];
@@ -166,7 +166,11 @@ const char *arguments_value(const Arguments *self, Flag flag) {
 }
 
 const char *const *arguments_values(const Arguments *self, Flag flag) {
-    return (const char *const *)self->values[flag]->pdata;
+    /* Ends them with a NULL that is not counted. */
+    GPtrArray *values = self->values[flag];
+    g_ptr_array_add(values, NULL);
+    values->len--;
+    return (const char *const *)values->pdata;
 }
 
 const char *arguments_operand(const Arguments *self, size_t index) {

@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "loop/identifiability.h"
+#include "runtime/precision.h"
 
 #include <math.h>
 
@@ -133,6 +134,7 @@ void diagnose_score(const Runtime *runtime, const Score *score, Warnings *warnin
     const double wide = fmax(WIDE, WIDE_SHARE * score->eig);
     const double error = fmax(score->lower_se, score->upper_se);
 
+    precision_of_design(runtime->model->first, score->design, 0, warnings);
     if (score->lower - score->upper > CROSSED * (score->lower_se + score->upper_se) + 1e-9) {
         warnings_add(warnings, "crossed bounds",
                      "The bounds cross at %s (lower %.3f, upper %.3f), so one is wrong. %s.",

@@ -99,10 +99,8 @@ static boed_host make_host(void) {
 }
 
 static boed_setup make_setup(const Instance *self, const Study *study, const Instance *first) {
-    const bool is_swept = self->plugin->kind == BOED_KIND_MODEL && study->sweep.count > 0;
-    const Signature signature = self->plugin->kind == BOED_KIND_MODEL
-                                    ? *study_run_signature(study)
-                                    : study_method_signature(study);
+    const Signature signature =
+        self->inputs ? self->inputs->signature : study_method_signature(study);
     return (boed_setup){.size = sizeof(boed_setup),
                         .host = &self->host,
                         .parameters = signature.parameters,
@@ -117,7 +115,7 @@ static boed_setup make_setup(const Instance *self, const Study *study, const Ins
                         .values = (const char *const *)self->options->values->pdata,
                         .first = first ? first->state : NULL,
                         .level_names =
-                            is_swept ? study->sweep.level_names : study->space.level_names};
+                            self->inputs ? self->inputs->level_names : study->space.level_names};
 }
 
 static void watch_own_files(Instance *self) {
@@ -142,6 +140,12 @@ Instance *instance_new(const Plugin *plugin, const Study *study, const Document 
     if (!self->options) {
         return NULL;
     }
+    if (plugin->kind == BOED_KIND_MODEL) {
+        self->inputs = model_inputs_new(plugin, study, error);
+        if (!self->inputs) {
+            return NULL;
+        }
+    }
     self->setup = make_setup(self, study, first);
     watch_own_files(self);
     if (plugin->common.create &&
@@ -158,6 +162,7 @@ void instance_free(Instance *self) {
     if (self->state && self->plugin->common.destroy) {
         self->plugin->common.destroy(self->state);
     }
+    model_inputs_free(self->inputs);
     options_free(self->options);
     warnings_free(self->warnings);
     g_ptr_array_unref(self->watched);
@@ -209,4 +214,10 @@ const char *instance_place(const Instance *self, const char *key) {
 const void *instance_extension(const Instance *self, const char *name) {
     const CommonTable *table = &self->plugin->common;
     return table->extension ? table->extension(self->state, name) : NULL;
+}
+
+boed_status instance_evaluate(const Instance *self, const boed_batch *batch, double *derivatives) {
+    const boed_jacobian *jacobian = derivatives ? instance_extension(self, BOED_JACOBIAN) : NULL;
+    return model_inputs_evaluate(self->inputs, &self->plugin->model, self->state, batch, jacobian,
+                                 derivatives);
 }

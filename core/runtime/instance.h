@@ -1,6 +1,7 @@
 /* A created plugin, and the host that it talks to. */
 #pragma once
 
+#include "runtime/model_inputs.h"
 #include "runtime/options.h"
 #include "runtime/warnings.h"
 #include "study/study.h"
@@ -11,6 +12,7 @@ typedef struct {
     const Study *study;
     const Document *document;
     Options *options;
+    ModelInputs *inputs; /* NULL unless it is a model. */
     boed_setup setup;
     void *state;        /* The plugin's `self`. */
     GError *error;      /* Why the present call is failing. */
@@ -37,3 +39,5 @@ boed_status instance_relay(Instance *self, GError *error);
 const char *instance_place(const Instance *self, const char *key);
 /* NULL if the plugin does not offer it. */
 const void *instance_extension(const Instance *self, const char *name);
+/* Has a model make a batch that is in the study's terms. With `derivatives`, by its Jacobian. */
+boed_status instance_evaluate(const Instance *self, const boed_batch *batch, double *derivatives);

@@ -6,26 +6,6 @@
 
 enum { MOST_WORKERS = 4096 };
 
-static bool check_sizes(const Plugin *plugin, const Study *study, GError **error) {
-    const Signature *signature = study_run_signature(study);
-    const struct {
-        const char *section;
-        size_t wanted, given;
-    } sizes[] = {{"parameters", plugin->model.parameters, signature->parameters},
-                 {"design", plugin->model.designs, signature->designs},
-                 {"outputs", plugin->model.outputs, signature->outputs}};
-    for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++) {
-        if (sizes[i].wanted && sizes[i].wanted != sizes[i].given) {
-            return refuse(error, section_place(study->document, BOED_KIND_MODEL),
-                          "the model '%s' needs %zu name%s in [%s], but the study has %zu%s",
-                          plugin->common.name, sizes[i].wanted, plural(sizes[i].wanted),
-                          sizes[i].section, sizes[i].given,
-                          study->sweep.count && i > 0 ? ", as its sweep counts them" : "");
-        }
-    }
-    return true;
-}
-
 static boed_traits describe(const Instance *instance, size_t threads) {
     const boed_model *table = &instance->plugin->model;
     boed_traits traits = {.size = sizeof traits,
@@ -110,9 +90,7 @@ static uint64_t fingerprint(const boed_runner *runner) {
 }
 
 Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GError **error) {
-    Instance *first = check_sizes(plugin, study, error)
-                          ? instance_new(plugin, study, study->document, NULL, error)
-                          : NULL;
+    Instance *first = instance_new(plugin, study, study->document, NULL, error);
     if (!first) {
         return NULL;
     }
@@ -129,7 +107,8 @@ Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GErro
                     .is_external = traits.flags & BOED_EXTERNAL,
                     .changes_unseen = (traits.flags & BOED_CHANGES_UNSEEN) && !study->model_version,
                     .revision = traits.revision,
-                    .has_jacobian = instance_extension(first, BOED_JACOBIAN) != NULL,
+                    .has_jacobian =
+                        instance_extension(first, BOED_JACOBIAN) && !first->inputs->design_varies,
                     .workers = g_new0(Worker, traits.workers),
                     .starting = PTHREAD_MUTEX_INITIALIZER};
     self->workers[0].instance = first;

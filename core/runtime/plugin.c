@@ -114,6 +114,11 @@ static void explain_dlopen(const char *path, GError **error) {
     if (strstr(cause, "undefined symbol")) {
         refuse(error, NULL, "it has an unresolved symbol (%s); link the code that defines it",
                cause);
+    } else if (strstr(cause, "failed to map") || strstr(cause, "annot allocate")) {
+        refuse(error, NULL,
+               "there is too little memory for it, as under ulimit -v, or its disk is mounted "
+               "noexec (%s)",
+               cause);
     } else if (strstr(cause, "cannot open")) {
         refuse(error, NULL, "it, or a library that it needs, cannot be read (%s)", cause);
     } else {

@@ -1,6 +1,7 @@
 #include "runtime/task.h"
 
 #include "runtime/stopwatch.h"
+#include "runtime/thread.h"
 
 #include <math.h>
 
@@ -104,15 +105,6 @@ static void fail_run(const boed_batch *batch, size_t row, bool lost, const char 
     reply_fail_run(self->reply, self->request, row, lost ? RUN_LOST : RUN_FAILED, message);
 }
 
-static boed_status evaluate(Instance *model, const Batch *work) {
-    if (!work->request->differentiate) {
-        return model->plugin->model.evaluate(model->state, &work->batch);
-    }
-    const boed_jacobian *jacobian = instance_extension(model, BOED_JACOBIAN);
-    return jacobian->evaluate(model->state, &work->batch,
-                              reply_derivatives(work->reply, work->request));
-}
-
 static void complete_outcomes(Reply *reply, const Request *request, double busy) {
     RunOutcome *outcomes = reply_outcomes(reply, request);
     const double *output = reply_outputs(reply);
@@ -138,9 +130,11 @@ void task_perform(Instance *model, const Request *request, Reply *reply) {
                                   .fail_run = fail_run},
                         .request = request,
                         .reply = reply};
+    thread_prepare(); /* The thread may be an executor's own. */
     const Stopwatch stopwatch = stopwatch_start(request->count <= FEW_RUNS);
     g_autoptr(GError) error = NULL;
-    if (!instance_result(model, evaluate(model, &work), &error)) {
+    double *derivatives = request->differentiate ? reply_derivatives(reply, request) : NULL;
+    if (!instance_result(model, instance_evaluate(model, &work.batch, derivatives), &error)) {
         reply_set_error(reply, error);
     }
     reply->seconds = stopwatch_elapsed(&stopwatch);

@@ -3,6 +3,7 @@
 
 #include <boed/model.h>
 #include <fcntl.h>
+#include <locale.h>
 #include <math.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -95,6 +96,9 @@ static void misbehave(const double *u) {
     if (has("exits") || (has("sound-stops") && u[0] > 6.8)) {
         exit(0);
     }
+    if (has("sets-the-locale")) {
+        (void)setlocale(LC_ALL, "");
+    }
     if (has("hangs")) {
         hang();
     }
@@ -129,11 +133,17 @@ static double decay(Instance *self, const boed_batch *batch, const double *u) {
 }
 
 static boed_status evaluate(void *self, const boed_batch *batch) {
+    if (has("crashes-on-batches") && batch->count > 2) {
+        (void)raise(SIGSEGV);
+    }
     const size_t count = has("overruns") ? batch->count + 1 : batch->count;
     for (size_t i = 0; i < count && !(has("fixed-buffer") && i == SMALL_BUFFER); i++) {
         const double *u = batch->parameters + i * (has("wrong-stride") ? 1 : PARAMETERS);
         double *y = batch->outputs + i * OUTPUTS;
         misbehave(u);
+        if (has("gives-up") && u[0] > 6) {
+            return boed_fail(batch->host, "a is large");
+        }
         y[0] = decay(self, batch, u);
         y[1] = (has("accumulates") ? y[1] : 0) + u[0] + u[1] * batch->design[0];
         if (has("changes-inputs")) {

@@ -74,7 +74,7 @@ def test_only_what_is_missing_is_installed(user):
 def test_a_package_that_arrives_later_reconfigures_the_build():
     write("absent", "libsundials-dev\n")
     write("offline", "")
-    done, _ = quickstart("build")
+    done, _ = quickstart("build", "ode")
     assert done.returncode == 0
     assert "apt-get install libsundials-dev" in done.stderr
     write("absent", "")
@@ -87,3 +87,31 @@ def test_an_interrupted_set_up_starts_afresh():
     _, calls = quickstart("build")
     assert "meson setup" in calls
     assert "--reconfigure" not in calls
+
+
+@pytest.mark.parametrize(
+    ("words", "installed"),
+    [
+        ([], []),
+        (["build"], []),
+        (["suggest", "enzyme.ini", "--out", "code"], []),
+        (["suggest", "drug-ode.ini"], ["libsundials-dev"]),
+        (["run", "--model", "ode"], ["libsundials-dev"]),
+        (["suggest", "enzyme.ini", "--executor=mpi"], ["libopenmpi-dev"]),
+        (["build", "ode", "mpi"], ["libsundials-dev", "libopenmpi-dev"]),
+        (["test"], ["libsundials-dev", "libopenmpi-dev"]),
+    ],
+)
+def test_the_large_packages_wait_until_a_command_needs_them(words, installed):
+    write("absent", "libsundials-dev\nlibopenmpi-dev\n")
+    assert "apt-get" not in quickstart("build")[1]
+    _, calls = quickstart(*words)
+    assert [name for name in ("libsundials-dev", "libopenmpi-dev") if name in calls] == installed
+    assert ("meson setup --reconfigure" in calls) == bool(installed)
+
+
+def test_a_plugin_that_was_built_from_another_source_needs_no_package():
+    write("absent", "libsundials-dev\n")
+    quickstart("build")
+    script(Path("a clone/build/plugins/ode.so"), "")
+    assert quickstart("suggest", "drug-ode.ini")[1] == ""

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from support import ROOT, boed, refused, score, shell, with_model
+from support import ROOT, boed, refused, score, shell, with_model, write
 
 KINDS = ["model", "estimator", "sampler", "optimizer", "executor"]
 
@@ -25,6 +25,14 @@ def test_a_new_model_works_and_is_the_decay_it_claims(language):
     formula = with_model(study, "use = formula", "signal = amount * exp(-rate * hours)")
     found, expected = (score("eig --at hours=3", file)["eig"] for file in (study, formula))
     assert found == pytest.approx(expected, rel=1e-6)
+
+    text = Path(study).read_text()
+    write(study, re.sub(r"(amount = .*\n)(rate = .*\n)", r"\2\1", text))
+    formula = with_model(study, "use = formula", "signal = amount * exp(-rate * hours)")
+    found, expected = (score("eig --at hours=3", file)["eig"] for file in (study, formula))
+    assert found == pytest.approx(expected, rel=1e-6)
+    write(study, text.replace("rate =", "k ="))
+    refused("suggest", study, naming=["amount, rate, hours", "amount, k, hours"])
 
 
 @pytest.mark.many_seeds

@@ -3,6 +3,7 @@ unit_tests = {
   'dataset': study,
   'document': study,
   'expression': study,
+  'memory': loop,
   'noise': study,
   'pair_sums': all_pairs,
   'pool': runtime,

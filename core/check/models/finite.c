@@ -3,6 +3,7 @@
 #include "check/models/model_fixture.h"
 #include "check/support/check_study.h"
 #include "probability/prediction.h"
+#include "runtime/precision.h"
 
 #include <math.h>
 
@@ -204,4 +205,18 @@ bool model_is_finite_at_corners(CheckContext *context, GError **error) {
     }
     check_note(context, "%zu tried", tried);
     return failed == 0 || check_note(context, "%zu runs failed there", failed);
+}
+
+bool model_takes_inputs_whole(CheckContext *context, GError **error) {
+    g_autoptr(ModelFixture) fixture = model_fixture_new(context, error);
+    if (!fixture) {
+        return false;
+    }
+    if (!instance_extension(fixture->model->first, BOED_PRECISION)) {
+        return skip(error, "it has no formats");
+    }
+    g_autoptr(Warnings) warnings = warnings_new();
+    precision_of_study(fixture->model->first, warnings);
+    return warnings->messages->len == 0 ||
+           broken(error, "%s", (const char *)warnings->messages->pdata[0]);
 }

@@ -6,3 +6,4 @@
 bool model_runs(CheckContext *context, GError **error);
 bool model_is_finite_on_prior(CheckContext *context, GError **error);
 bool model_is_finite_at_corners(CheckContext *context, GError **error);
+bool model_takes_inputs_whole(CheckContext *context, GError **error);

@@ -123,12 +123,8 @@ bool batch_evaluate(Batch *self, Instance *model, GError **error) {
                                .step = self->step,
                                .outputs = self->outputs.values,
                                .fail_run = fail_run};
-    const boed_jacobian *jacobian =
-        self->derivatives.count ? instance_extension(model, BOED_JACOBIAN) : NULL;
-    const boed_status status =
-        jacobian ? jacobian->evaluate(model->state, &self->batch, self->derivatives.values)
-                 : model->plugin->model.evaluate(model->state, &self->batch);
-    return instance_result(model, status, error);
+    double *derivatives = self->derivatives.count ? self->derivatives.values : NULL;
+    return instance_result(model, instance_evaluate(model, &self->batch, derivatives), error);
 }
 
 Request *batch_request(const Batch *self) {

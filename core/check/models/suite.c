@@ -47,6 +47,8 @@ const Check MODEL_CHECKS[] = {
      "Handle that design, often a 0/0 or a log(0), or leave it out with a narrower range or a "
      "constraint.",
      false},
+    {"precision", model_takes_inputs_whole, "It gets each input as boed records it",
+     "Change that format, or rescale the input so that it fits.", false},
     {"jacobian", model_differentiates, "The Jacobian agrees with finite differences",
      "The derivative of output k by parameter j in run i belongs at [(i * OUTPUTS + k) * "
      "PARAMETERS + j].",

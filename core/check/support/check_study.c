@@ -1,5 +1,6 @@
 #include "check/support/check_study.h"
 
+#include "runtime/model_inputs.h"
 #include "runtime/options.h"
 
 /* Sizes for a model that takes any. */
@@ -40,15 +41,32 @@ Study *check_study_from_text(const CheckContext *context, const char *text, GErr
     return read_study(context, text, "the test study", error);
 }
 
+/* A line for each of the model's `names`, or else one for an array of `count`. */
+static void add_lines(GString *text, const char *names, const char *array, size_t count,
+                      const char *value) {
+    g_auto(GStrv) listed = input_names_split(names);
+    for (char **name = listed; *name; name++) {
+        g_string_append_printf(text, "%s = %s\n", *name, value);
+    }
+    if (!*listed) {
+        g_string_append_printf(text, "%s[%zu] = %s\n", array, count, value);
+    }
+}
+
 /* Values between 0 and 1 suit the most models: they can be rates, lengths or probabilities. */
 static char *make_up(const Plugin *plugin) {
     const boed_model *model = plugin->kind == BOED_KIND_MODEL ? &plugin->model : &(boed_model){0};
-    return g_strdup_printf("[parameters]\nu[%zu] = uniform(0.1, 0.9)\n"
-                           "[design]\nx[%zu] = range(0.1, 0.9)\n"
-                           "[outputs]\ny[%zu] = normal(1)\n",
-                           model->parameters ? model->parameters : SOME_PARAMETERS,
-                           model->designs ? model->designs : SOME_DESIGNS,
-                           model->outputs ? model->outputs : SOME_OUTPUTS);
+    const bool has_names = model->parameter_names || model->design_names;
+    GString *text = g_string_new("[parameters]\n");
+    add_lines(text, model->parameter_names, has_names ? "parameter_" : "u",
+              model->parameters ? model->parameters : SOME_PARAMETERS, "uniform(0.1, 0.9)");
+    g_string_append(text, "[design]\n");
+    add_lines(text, model->design_names, has_names ? "design_" : "x",
+              model->designs ? model->designs : SOME_DESIGNS, "range(0.1, 0.9)");
+    g_string_append(text, "[outputs]\n");
+    add_lines(text, NULL, has_names ? "output_" : "y",
+              model->outputs ? model->outputs : SOME_OUTPUTS, "normal(1)");
+    return g_string_free(text, FALSE);
 }
 
 /* An option that names something of the user's: a file, or text with no default, such as a program
