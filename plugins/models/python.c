@@ -21,6 +21,7 @@ static const boed_option options[] = {
     {.name = "function",
      .type = BOED_TEXT,
      .fallback = "",
+     .flags = BOED_CHANGES_NO_OUTPUT,
      .help =
          "What to call the function; it tells apart the functions of studies that are compared"},
     {0}};
@@ -135,7 +136,10 @@ static void destroy(void *instance) {
 static void describe(void *instance, boed_traits *traits) {
     const Python *self = instance;
     traits->workers = 1;
-    traits->flags |= self->description[0] == '1' ? BOED_USES_STEP : 0;
+    if (self->socket >= 0) {
+        traits->flags |= BOED_CHANGES_UNSEEN | (self->description[0] == '1' ? BOED_USES_STEP : 0);
+        traits->revision = self->description + 1;
+    }
 }
 
 static boed_status start(void *instance) {
@@ -162,4 +166,4 @@ static boed_status evaluate(void *instance, const boed_batch *batch) {
 
 BOED_MODEL(.name = "python", .summary = "A function, given to boed.Study in Python",
            .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
-           .describe = describe, .start = start)
+           .describe = describe, .start = start, .revision = "1")

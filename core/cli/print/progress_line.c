@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "runtime/progress.h"
+#include "cli/signals.h"
 
 #include <math.h>
 #include <pthread.h>
@@ -59,7 +60,7 @@ static void *tick(void *unused) {
 
 void progress_line_start(void) {
     pthread_t thread;
-    running = isatty(STDERR_FILENO);
+    running = isatty(STDERR_FILENO) || g_getenv(SUPERVISED_VARIABLE);
     if (running && pthread_create(&thread, NULL, tick, NULL) == 0) {
         pthread_detach(thread);
     }
