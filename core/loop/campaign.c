@@ -30,6 +30,13 @@ Campaign *campaign_new(Predictor *predictor, Dataset *data, const char *cache_fo
                        .data = data ? data : dataset_new(runtime->study),
                        .cache = open_cache(cache_folder, predictor),
                        .warnings = warnings_new()};
+    if (self->data->doubtful_place && runtime->model->uses_step) {
+        refuse(error, self->data->doubtful_place,
+               "this row could belong to several experiments with its design, which matters as the "
+               "model reads the step. Number the experiments in a step column");
+        return NULL;
+    }
+    warnings_add_each(self->warnings, self->data->notes);
     if (!memory_check(self->study, error)) {
         return NULL;
     }
@@ -111,7 +118,7 @@ void campaign_add(Campaign *self, size_t step, const double *design, const doubl
         warnings_merge(self->warnings, self->ensemble->warnings, when);
     }
     forget_ensemble(self);
-    dataset_add(self->data, step, design, observed, place);
+    dataset_add(self->data, step, design, observed, NULL, place);
     measurements_add(self->posterior->measurements,
                      dataset_row(self->data, self->data->rows->len - 1));
 }

@@ -177,17 +177,28 @@ bool outputs_check_sides(const Outputs *self, const boed_side *sides, const char
     return true;
 }
 
+static bool check_output(Outputs *self, size_t output, double value, const char *place,
+                         GError **error) {
+    const Argument *invalid = refresh_output(&self->each[output], false);
+    if (invalid) {
+        g_autofree char *cause = describe_argument(self, output, invalid);
+        return refuse(error, place, "at this design %s", cause);
+    }
+    return isnan(value) ||
+           check_value(&self->each[output], self->names[output], value, place, error);
+}
+
+bool outputs_check_one(Outputs *self, size_t output, const double *design, double value,
+                       const char *place, GError **error) {
+    load_design(self, design);
+    return check_output(self, output, value, place, error);
+}
+
 bool outputs_check(Outputs *self, const double *design, const double *observed, const char *place,
                    GError **error) {
     load_design(self, design);
     for (size_t k = 0; k < self->count; k++) {
-        const Argument *invalid = refresh_output(&self->each[k], false);
-        if (invalid) {
-            g_autofree char *cause = describe_argument(self, k, invalid);
-            return refuse(error, place, "at this design %s", cause);
-        }
-        if (!isnan(observed[k]) &&
-            !check_value(&self->each[k], self->names[k], observed[k], place, error)) {
+        if (!check_output(self, k, observed[k], place, error)) {
             return false;
         }
     }

@@ -15,6 +15,9 @@ char *outputs_why_failed(Outputs *self, const double *parameters, const double *
  * correlations link. `sides` has one for each output. */
 bool outputs_check_sides(const Outputs *self, const boed_side *sides, const char *place,
                          GError **error);
+/* As outputs_check, for one output. */
+bool outputs_check_one(Outputs *self, size_t output, const double *design, double value,
+                       const char *place, GError **error);
 /* Refuses a measurement, in the user's units, that no run could give: 11 successes of 10. */
 bool outputs_check(Outputs *self, const double *design, const double *observed, const char *place,
                    GError **error);

@@ -33,6 +33,12 @@ void warnings_add(Warnings *self, const char *topic, const char *format, ...) {
     pthread_mutex_unlock(&lock);
 }
 
+void warnings_add_each(Warnings *self, const GPtrArray *messages) {
+    for (size_t i = 0; i < messages->len; i++) {
+        warnings_add(self, messages->pdata[i], "%s", (const char *)messages->pdata[i]);
+    }
+}
+
 void warnings_merge(Warnings *self, const Warnings *other, const char *prefix) {
     for (size_t i = 0; i < other->topics->len; i++) {
         warnings_add(self, other->topics->pdata[i], "%s%s", prefix,

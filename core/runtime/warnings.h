@@ -13,6 +13,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Warnings, warnings_free)
 
 /* Does nothing if the topic has a message already. Any thread. */
 void warnings_add(Warnings *self, const char *topic, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* Adds each of these strings, as a topic of its own. */
+void warnings_add_each(Warnings *self, const GPtrArray *messages);
 /* Adds each of `other`'s, with `prefix` before its message. */
 void warnings_merge(Warnings *self, const Warnings *other, const char *prefix);
 void warnings_clear(Warnings *self);

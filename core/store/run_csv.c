@@ -92,10 +92,14 @@ static bool read_input(const Reader *self, size_t row, size_t column, const char
         return kind == CELL_NUMBER || cell_refuse(cell, kind, name, place, error);
     }
     const size_t variable = column - study->signature.parameters;
-    return variable < study->signature.designs
-               ? design_cell_read(&study->space.variables[variable], name, notation, cell, place,
-                                  value, error)
-               : column_read(study, step_column(study), notation, cell, place, value, error);
+    if (variable < study->signature.designs) {
+        return design_cell_read(&study->space.variables[variable], name, notation, cell, place,
+                                value, error);
+    }
+    size_t step = 0;
+    const bool read = step_cell_read(notation, cell, place, &step, error);
+    *value = (double)step;
+    return read;
 }
 
 /* They are all NaN if the run failed. */

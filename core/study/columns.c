@@ -1,62 +1,72 @@
 #include "study/columns.h"
 
-#include "base/limit.h"
 #include "study/design_cell.h"
+#include "study/output_cell.h"
 #include "table/reader.h"
 
-#include <math.h>
-
-const char *column_name(const Study *study, size_t column) {
+static const char *column_name(const Study *study, size_t column) {
     const size_t designs = study->space.count;
     if (column == step_column(study)) {
         return "step";
     }
-    return column < designs ? study->space.names[column] : study->outputs.names[column - designs];
+    char **rest = study->long_format ? study->long_format : study->outputs.names;
+    return column < designs ? study->space.names[column] : rest[column - designs];
 }
 
-const char **column_names(const Study *study) {
-    const char **names = g_new(const char *, step_column(study) + 1);
-    for (size_t column = 0; column <= step_column(study); column++) {
-        names[column] = column_name(study, column);
-    }
-    return names;
-}
-
-bool column_is_pending(const Study *study, size_t column, const char *cell) {
-    return column >= study->space.count && column < step_column(study) &&
-           g_ascii_strcasecmp(cell, PENDING) == 0;
-}
-
-bool column_read(const Study *study, size_t column, const Notation *notation, const char *cell,
-                 const char *place, double *value, GError **error) {
-    if (column < study->space.count) {
-        return design_cell_read(&study->space.variables[column], column_name(study, column),
-                                notation, cell, place, value, error);
-    }
-    const CellKind kind = notation_read(notation, cell, value);
-    if (column == step_column(study)) {
-        return (*value >= 1 && *value <= MAX_STEP && *value == floor(*value)) ||
-               refuse(error, place, "step is '%s', but must be a whole number from 1 to %d",
-                      excerpt(cell).text, MAX_STEP);
-    }
-    const bool is_output = column >= study->space.count;
-    if (kind == CELL_NUMBER || (is_output && kind == CELL_MISSING) ||
-        column_is_pending(study, column, cell)) {
-        return true;
-    }
-    if (is_output &&
-        outputs_family(&study->outputs, column - study->space.count) == BOED_BINOMIAL) {
-        *value = g_ascii_strcasecmp(cell, "true") == 0;
-        if (*value != 0 || g_ascii_strcasecmp(cell, "false") == 0) {
-            return true;
-        }
-    }
-    return cell_refuse(cell, kind, column_name(study, column), place, error);
+static bool is_output(const void *study, const char *cell) {
+    return g_strv_contains((const char *const *)((const Study *)study)->outputs.names, cell);
 }
 
 Table *columns_parse(const Study *study, const char *text, const char *name, GError **error) {
-    g_autofree const char **names = column_names(study);
-    return table_parse(text, name,
-                       &(Wanted){names, step_column(study) + 1, step_column(study), NULL, NULL},
-                       error);
+    const size_t step = step_column(study);
+    g_autofree const char **names = g_new(const char *, step + 1);
+    g_autofree ColumnRule *rules = g_new0(ColumnRule, step + 1);
+    for (size_t k = 0; k <= step; k++) {
+        names[k] = column_name(study, k);
+        if (k < study->space.count) {
+            rules[k] = design_cell_rule(&study->space.variables[k]);
+        } else if (k < step) {
+            rules[k] = output_cell_rule(study->long_format ? NULL : study_unit(study, names[k]));
+        }
+    }
+    if (study->long_format) {
+        rules[names_column(study)] =
+            (ColumnRule){.textual = true, .knows = is_output, .context = study};
+        rules[values_column(study)].replicable = false;
+    }
+    return table_parse(text, name, &(Wanted){names, step + 1, step, rules, study->declared}, error);
+}
+
+char *columns_header(const Study *study, bool with_step) {
+    GString *line = g_string_new(with_step ? "step," : "");
+    for (size_t k = 0; k < step_column(study); k++) {
+        record_write_cell(line, column_name(study, k), ',');
+        g_string_append_c(line, k + 1 < step_column(study) ? ',' : '\n');
+    }
+    return g_string_free(line, FALSE);
+}
+
+size_t columns_find_other(const Study *study, const Table *table, const char *name) {
+    for (size_t i = 0; table->header && i < table->header->cells->len; i++) {
+        const char *heading = record_cell(table->header, i);
+        /* NONMEM's users put a comment mark before the header. */
+        heading += i == 0 && *heading == '#';
+        if (g_ascii_strcasecmp(heading, name) == 0 && !table_wants(table, i) &&
+            !g_hash_table_contains(study->declared, heading)) {
+            return i;
+        }
+    }
+    return NO_COLUMN;
+}
+
+bool step_cell_read(const Notation *notation, const char *cell, const char *place, size_t *step,
+                    GError **error) {
+    double value = 0;
+    notation_read(notation, cell, &value);
+    if (!(value >= 1 && value <= MAX_STEP && value == floor(value))) {
+        return refuse(error, place, "step is '%s', but must be a whole number from 1 to %d",
+                      excerpt(cell).text, MAX_STEP);
+    }
+    *step = (size_t)value;
+    return true;
 }

@@ -1,21 +1,28 @@
-/* A data file's columns: the design variables, then the outputs, then the step. */
+/* The columns that a study wants of a data file: the design variables, then the outputs, then the
+ * step. In long format, a column of outputs' names and one of their values stand for the outputs.
+ */
 #pragma once
 
 #include "study/study.h"
 #include "table/table.h"
 
-static inline size_t step_column(const Study *study) {
-    return study->space.count + study->outputs.count;
+static inline size_t names_column(const Study *study) {
+    return study->space.count;
 }
 
-const char *column_name(const Study *study, size_t column);
-/* Free the array alone. */
-const char **column_names(const Study *study);
-#define PENDING "pending"
-/* Whether a cell says that its output is being measured. */
-bool column_is_pending(const Study *study, size_t column, const char *cell);
-/* Reads one cell of a column. `value` is NaN for an output that was not measured, or not yet. */
-bool column_read(const Study *study, size_t column, const Notation *notation, const char *cell,
-                 const char *place, double *value, GError **error);
+static inline size_t values_column(const Study *study) {
+    return study->space.count + 1;
+}
+
+static inline size_t step_column(const Study *study) {
+    return study->space.count + (study->long_format ? 2 : study->outputs.count);
+}
 
 Table *columns_parse(const Study *study, const char *text, const char *name, GError **error);
+/* The header line of a new file. */
+char *columns_header(const Study *study, bool with_step);
+/* The place in the header of a column that is not the study's, with this name in any letter case;
+ * or NO_COLUMN. */
+size_t columns_find_other(const Study *study, const Table *table, const char *name);
+bool step_cell_read(const Notation *notation, const char *cell, const char *place, size_t *step,
+                    GError **error);

@@ -1,10 +1,10 @@
 #include "study/dataset.h"
 
 #include "base/limit.h"
-#include "base/number.h"
 #include "base/text.h"
 #include "probability/prediction.h"
 #include "study/design_cell.h"
+#include "study/grouping.h"
 
 #include <math.h>
 
@@ -34,6 +34,7 @@ Dataset *dataset_new(const Study *study) {
     *self = (Dataset){.designs = study->space.count,
                       .outputs = study->outputs.count,
                       .noise = study->outputs.each,
+                      .notes = g_ptr_array_new_with_free_func(g_free),
                       .rows = g_ptr_array_new_with_free_func((GDestroyNotify)row_free),
                       .pending = g_ptr_array_new_with_free_func((GDestroyNotify)row_free)};
     return self;
@@ -45,72 +46,114 @@ void dataset_free(Dataset *self) {
     }
     g_ptr_array_unref(self->rows);
     g_ptr_array_unref(self->pending);
+    g_ptr_array_unref(self->notes);
+    g_free(self->doubtful_place);
     g_free(self);
 }
 
-static void count_row(Dataset *self, size_t step) {
-    self->last_number++;
-    self->last_step = MAX(self->last_step, step);
+static void row_set(Row *self, const Output *noise, size_t outputs, size_t output,
+                    Reading reading) {
+    reading = reading_within_limits(reading, &noise[output]);
+    self->observed[output] = reading.value;
+    if (reading.side != BOED_EXACT) {
+        self->sides = self->sides ? self->sides : g_new0(boed_side, outputs);
+        self->sides[output] = reading.side;
+    }
+}
+
+Row *row_of_nothing(const Sheet *sheet, size_t row) {
+    const Outputs *outputs = &sheet->study->outputs;
+    Row *self = g_new(Row, 1);
+    *self = (Row){
+        .step = sheet_row(sheet, row)->step,
+        .design = g_memdup2(sheet_design(sheet, row), sheet->study->space.count * sizeof(double)),
+        .observed = g_new(double, outputs->count),
+        .place = table_place(sheet->table, row),
+        .number = row + 1,
+        .awaited = g_new0(bool, outputs->count)};
+    for (size_t k = 0; k < outputs->count; k++) {
+        self->observed[k] = NAN;
+    }
+    return self;
+}
+
+Row *row_from_sheet(const Sheet *sheet, size_t *next) {
+    const Outputs *outputs = &sheet->study->outputs;
+    const size_t first = sheet_experiment(sheet, *next),
+                 replicate = sheet_cell(sheet, *next)->replicate;
+    Row *self = row_of_nothing(sheet, first);
+    for (; *next < sheet->cells->len && sheet_experiment(sheet, *next) == first &&
+           sheet_cell(sheet, *next)->replicate == replicate;
+         ++*next) {
+        const SheetCell *cell = sheet_cell(sheet, *next);
+        row_set(self, outputs->each, outputs->count, cell->output, cell->reading);
+        self->awaited[cell->output] = cell->reading.awaited;
+    }
+    return self;
 }
 
 void dataset_add(Dataset *self, size_t step, const double *design, const double *observed,
-                 const char *place) {
-    count_row(self, step);
-    const Row row = {
-        step, (double *)design, (double *)observed, (char *)place, self->last_number, NULL, NULL};
-    Row *copy = row_copy(&row, self->designs, self->outputs);
+                 const boed_side *sides, const char *place) {
+    const Row given = {.step = step,
+                       .design = (double *)design,
+                       .observed = (double *)observed,
+                       .place = (char *)place,
+                       .number = ++self->last_number};
+    Row *row = row_copy(&given, self->designs, self->outputs);
     for (size_t k = 0; k < self->outputs; k++) {
-        const Output *output = &self->noise[k];
-        if (observed[k] <= output->low || observed[k] >= output->high) {
-            copy->sides = copy->sides ? copy->sides : g_new0(boed_side, self->outputs);
-            copy->sides[k] = observed[k] <= output->low ? BOED_BELOW : BOED_ABOVE;
-            copy->observed[k] = CLAMP(observed[k], output->low, output->high);
-        }
+        row_set(row, self->noise, self->outputs, k,
+                (Reading){observed[k], (boed_side)(sides ? sides[k] : BOED_EXACT), false});
     }
-    g_ptr_array_add(self->rows, copy);
+    self->last_step = MAX(self->last_step, step);
+    g_ptr_array_add(self->rows, row);
 }
 
 size_t dataset_next_step(const Dataset *self) {
     return self->last_step + 1;
 }
 
-static bool read_row(Dataset *self, Study *study, const Table *table, size_t row, GError **error) {
-    const size_t step = step_column(study);
-    g_autofree char *place = table_place(table, row);
-    g_autofree double *values = g_new(double, step + 1);
-    values[step] = (double)row + 1;
-    g_autofree bool *awaited = g_new0(bool, step + 1);
+static bool take_row(Dataset *self, const Sheet *sheet, size_t *next, GError **error) {
+    Outputs *outputs = &sheet->study->outputs;
+    g_autoptr(Row) row = row_from_sheet(sheet, next);
     bool measured = false, pending = false;
-    for (size_t column = 0; column <= step; column++) {
-        if (table->columns[column] == NO_COLUMN) {
-            continue;
-        }
-        if (!column_read(study, column, &table->notation, table_cell(table, row, column), place,
-                         &values[column], error)) {
-            return false;
-        }
-        measured |= column >= self->designs && column < step && !isnan(values[column]);
-        awaited[column] = column_is_pending(study, column, table_cell(table, row, column));
-        pending |= awaited[column];
+    for (size_t k = 0; k < self->outputs; k++) {
+        measured |= !isnan(row->observed[k]);
+        pending |= row->awaited[k];
     }
-    double *observed = values + self->designs;
-    if (measured) {
-        dataset_add(self, (size_t)values[step], values, observed, place);
-    } else {
-        count_row(self, (size_t)values[step]);
+    if (((measured || pending) &&
+         !outputs_check(outputs, row->design, row->observed, row->place, error)) ||
+        (row->sides && !outputs_check_sides(outputs, row->sides, row->place, error))) {
+        return false;
     }
     if (pending) {
-        const Row under_way = {(size_t)values[step],    values, observed, place, self->last_number,
-                               awaited + self->designs, NULL};
-        g_ptr_array_add(self->pending, row_copy(&under_way, self->designs, self->outputs));
+        g_ptr_array_add(self->pending, row_copy(row, self->designs, self->outputs));
     }
-    return !(measured || pending) || outputs_check(&study->outputs, values, observed, place, error);
+    if (measured) {
+        g_clear_pointer(&row->awaited, g_free);
+        g_ptr_array_add(self->rows, g_steal_pointer(&row));
+    }
+    return true;
 }
 
-Dataset *dataset_from_table(Study *study, const Table *table, GError **error) {
-    g_autoptr(Dataset) self = dataset_new(study);
-    for (size_t row = 0; row < table->rows->len; row++) {
-        if (!read_row(self, study, table, row, error)) {
+Dataset *dataset_from_sheet(Sheet *sheet, GError **error) {
+    if (sheet->study->long_format && !sheet_group(sheet, error)) {
+        return NULL;
+    }
+    g_autoptr(Dataset) self = dataset_new(sheet->study);
+    self->last_number = sheet->rows->len;
+    self->last_step = sheet->last_step;
+    self->doubtful_place = g_strdup(sheet->doubtful_place);
+    for (size_t i = 0; i < sheet->table->notes->len; i++) {
+        g_ptr_array_add(self->notes, g_strdup(sheet->table->notes->pdata[i]));
+    }
+    for (size_t next = 0; next < sheet->cells->len;) {
+        if ((self->rows->len + self->pending->len) * (self->designs + self->outputs) >
+            (size_t)2 * MAX_CELLS) {
+            refuse(error, sheet->table->name,
+                   "its replicates make it too large: the limit is %d cells", MAX_CELLS);
+            return NULL;
+        }
+        if (!take_row(self, sheet, &next, error)) {
             return NULL;
         }
     }
@@ -118,8 +161,8 @@ Dataset *dataset_from_table(Study *study, const Table *table, GError **error) {
 }
 
 Dataset *dataset_parse(Study *study, const char *text, const char *name, GError **error) {
-    g_autoptr(Table) table = columns_parse(study, text, name, error);
-    return table ? dataset_from_table(study, table, error) : NULL;
+    g_autoptr(Sheet) sheet = sheet_parse(study, text, name, error);
+    return sheet ? dataset_from_sheet(sheet, error) : NULL;
 }
 
 Dataset *dataset_read(Study *study, const char *path, GError **error) {
@@ -127,25 +170,33 @@ Dataset *dataset_read(Study *study, const char *path, GError **error) {
     return text ? dataset_parse(study, text, path, error) : NULL;
 }
 
-char *dataset_to_csv(const Dataset *self, const Study *study, bool with_step) {
-    const size_t count = step_column(study);
-    GString *text = g_string_new(with_step ? "step," : "");
-    for (size_t k = 0; k < count; k++) {
-        g_string_append_printf(text, "%s%c", column_name(study, k), k + 1 < count ? ',' : '\n');
+static void write_settings(GString *text, const Study *study, const Row *row, bool with_step) {
+    if (with_step) {
+        g_string_append_printf(text, "%zu,", row->step);
     }
+    for (size_t k = 0; k < study->space.count; k++) {
+        design_cell_write(text, &study->space.variables[k], row->design[k]);
+        g_string_append_c(text, ',');
+    }
+}
+
+char *dataset_to_csv(const Dataset *self, const Study *study, bool with_step) {
+    g_autofree char *header = columns_header(study, with_step);
+    GString *text = g_string_new(header);
     for (size_t i = 0; i < self->rows->len; i++) {
         const Row *row = dataset_row(self, i);
-        if (with_step) {
-            g_string_append_printf(text, "%zu,", row->step);
-        }
-        for (size_t k = 0; k < count; k++) {
-            if (k < self->designs) {
-                design_cell_write(text, &study->space.variables[k], row->design[k]);
-            } else {
-                const double value = row->observed[k - self->designs];
-                g_string_append(text, isnan(value) ? "NA" : number_text(value).text);
+        for (size_t k = 0; k < self->outputs; k++) {
+            if (k == 0 || study->long_format) {
+                write_settings(text, study, row, with_step);
             }
-            g_string_append_c(text, k + 1 < count ? ',' : '\n');
+            if (study->long_format) {
+                g_string_append_printf(text, "%s,", study->outputs.names[k]);
+            }
+            g_autofree char *cell =
+                output_cell_text(&self->noise[k], &(Notation){.point = true},
+                                 (Reading){row->observed[k], row_side(row, k), false});
+            g_string_append_printf(text, "%s%c", cell,
+                                   k + 1 < self->outputs && !study->long_format ? ',' : '\n');
         }
     }
     return g_string_free(text, FALSE);

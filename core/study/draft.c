@@ -1,50 +1,126 @@
 #include "study/draft.h"
 
 #include "base/file.h"
+#include "base/text.h"
+#include "study/design_cell.h"
+#include "study/long_format.h"
+#include "table/heading.h"
 
-#include <math.h>
 #include <string.h>
 
-Draft draft_new(Study *study, const Table *table) {
-    const Draft self = {.study = study,
-                        .table = table,
-                        .values = g_new(double, table->count),
-                        .given = g_new0(bool, table->count),
-                        .awaited = g_new0(bool, table->count),
-                        .cells = g_new0(char *, table->header->cells->len)};
-    for (size_t k = 0; k < table->count; k++) {
-        self.values[k] = NAN;
+/* What is typed follows no file's notation. */
+static const Notation TYPED = {0};
+
+static void draft_cell_clear(void *cell) {
+    g_free(((DraftCell *)cell)->text);
+}
+
+Draft draft_new(const Sheet *sheet) {
+    const size_t designs = sheet->study->space.count;
+    const Draft self = {.sheet = sheet,
+                        .design = g_new(double, designs),
+                        .cells = g_array_new(FALSE, FALSE, sizeof(DraftCell)),
+                        .others = g_new0(char *, sheet->table->header->cells->len)};
+    g_array_set_clear_func(self.cells, draft_cell_clear);
+    for (size_t k = 0; k < designs; k++) {
+        self.design[k] = NAN;
     }
     return self;
 }
 
 void draft_clear(Draft *self) {
-    for (guint i = 0; i < self->table->header->cells->len; i++) {
-        g_free(self->cells[i]);
+    for (guint i = 0; i < self->sheet->table->header->cells->len; i++) {
+        g_free(self->others[i]);
     }
-    g_free(self->cells);
-    g_free(self->values);
-    g_free(self->given);
-    g_free(self->awaited);
+    g_free(self->others);
+    g_free(self->design);
+    g_array_unref(self->cells);
 }
 
-/* An exact match wins over one in another letter case. */
-static size_t find_name(const char *word, const char *const *names, size_t count) {
-    g_autofree char *folded = g_utf8_casefold(word, -1);
-    size_t index = name_index(word, names, count);
-    for (size_t i = 0; index == count && i < count; i++) {
-        g_autofree char *other = g_utf8_casefold(names[i], -1);
-        if (g_str_equal(folded, other)) {
-            index = i;
-        }
+static bool refuse_twice(const char *name, GError **error) {
+    return refuse(error, NULL, "%s is given twice", excerpt(name).text);
+}
+
+static bool read_design(Draft *self, size_t index, const char *text, GError **error) {
+    const Space *space = &self->sheet->study->space;
+    const Variable *variable = &space->variables[index];
+    const char *name = space->names[index];
+    if (!isnan(self->design[index])) {
+        return refuse_twice(name, error);
+    }
+    return variable->named
+               ? variable_parse(variable, name, text, NULL, &self->design[index], error)
+               : design_cell_read(variable, name, &TYPED, text, NULL, &self->design[index], error);
+}
+
+static bool read_output(Draft *self, size_t index, size_t column, const char *text,
+                        GError **error) {
+    const Outputs *outputs = &self->sheet->study->outputs;
+    const Table *table = self->sheet->table;
+    DraftCell cell = {.output = index, .column = column};
+    for (size_t i = 0; i < self->cells->len; i++) {
+        cell.turn += draft_cell(self, i)->output == index && draft_cell(self, i)->column == column;
+    }
+    if (cell.turn >= (column == NO_COLUMN ? table->replicates : 1)) {
+        return refuse_twice(outputs->names[index], error);
+    }
+    if (!output_cell_read(&outputs->each[index], outputs->names[index], &TYPED, text, NULL,
+                          &cell.reading, error)) {
+        return false;
+    }
+    cell.text = output_cell_respell(&outputs->each[index], &table->notation, cell.reading, text);
+    g_array_append_val(self->cells, cell);
+    return true;
+}
+
+/* A value given by its column's heading. Those of long format wait in `others` for each other. */
+static bool read_column(Draft *self, size_t column, const char *text, GError **error) {
+    const Study *study = self->sheet->study;
+    const Use *use = table_wants(self->sheet->table, column);
+    if (use && use->wanted < study->space.count) {
+        return read_design(self, use->wanted, text, error);
+    }
+    if (use && !study->long_format) {
+        return read_output(self, use->wanted - study->space.count, column, text, error);
+    }
+    if (self->others[column]) {
+        return refuse_twice(record_cell(self->sheet->table->header, column), error);
+    }
+    self->others[column] = use ? g_strdup(text) : cell_of_text(text);
+    return true;
+}
+
+/* The design variables, the outputs, the step, and then the file's headings. */
+static GPtrArray *known_names(const Sheet *sheet) {
+    const Study *study = sheet->study;
+    GPtrArray *names = g_ptr_array_new();
+    for (size_t k = 0; k < study->space.count + study->outputs.count; k++) {
+        g_ptr_array_add(names, k < study->space.count
+                                   ? study->space.names[k]
+                                   : study->outputs.names[k - study->space.count]);
+    }
+    g_ptr_array_add(names, (char *)"step");
+    for (size_t i = 0; i < sheet->table->header->cells->len; i++) {
+        const Use *use = table_wants(sheet->table, i);
+        const char *heading =
+            use && use->wanted == step_column(study) ? "" : record_cell(sheet->table->header, i);
+        /* A hint should not list a name twice. */
+        const size_t ours = study->space.count + study->outputs.count;
+        g_ptr_array_add(names, name_index(heading, (const char *const *)names->pdata, ours) < ours
+                                   ? (char *)""
+                                   : (char *)heading);
+    }
+    return names;
+}
+
+/* A heading may be typed with _ for its spaces, and without its unit. */
+static size_t find_name(const char *name, const GPtrArray *names, size_t first_heading) {
+    size_t index = heading_find(name, (const char *const *)names->pdata, names->len);
+    for (size_t i = first_heading; index == names->len && i < names->len; i++) {
+        g_auto(Heading) heading = heading_parse(names->pdata[i]);
+        index = heading_find(name, (const char *const *)&heading.name, 1) == 0 ? i : index;
     }
     return index;
-}
-
-/* A spreadsheet would run text that starts like a formula. */
-static char *as_plain_text(const char *text) {
-    const bool is_formula = *text && strchr("=+-@", *text) && !cell_is_numeric(text);
-    return g_strconcat(is_formula ? "'" : "", text, NULL);
 }
 
 static bool read_word(Draft *self, const char *word, const GPtrArray *names, GError **error) {
@@ -54,142 +130,66 @@ static bool read_word(Draft *self, const char *word, const GPtrArray *names, GEr
     }
     g_auto(GStrv) sides = g_strsplit(word, "=", 2);
     if (g_strv_length(sides) != 2 || !*text_trim(sides[0])) {
-        return refuse(error, NULL, "expected NAME=VALUE, but found '%s'", excerpt(word).text);
+        return refuse(error, NULL, "expected NAME=VALUE, but found '%s'%s", excerpt(word).text,
+                      strpbrk(word, "<>") ? "; a limit also takes the =, as in 'conc=<0.5'" : "");
     }
     const char *name = sides[0], *text = text_trim(sides[1]);
-    const char *const *known = (const char *const *)names->pdata;
-    const size_t index = find_name(name, known, names->len), ours = self->table->count;
+    const size_t designs = self->sheet->study->space.count,
+                 step = designs + self->sheet->study->outputs.count;
+    const size_t index = find_name(name, names, step + 1);
     if (index == names->len) {
-        return refuse_unknown(error, NULL, "column", name, known, names->len);
+        return refuse_unknown(error, NULL, "column", name, (const char *const *)names->pdata,
+                              names->len);
     }
-    const size_t column = index < ours ? self->table->columns[index] : index - ours;
-    if (column != NO_COLUMN && self->cells[column]) {
-        return refuse(error, NULL, "%s is given twice", excerpt(name).text);
+    if (index == step) {
+        return self->step ? refuse_twice(name, error)
+                          : step_cell_read(&TYPED, text, NULL, &self->step, error);
     }
-    if (column != NO_COLUMN) {
-        self->cells[column] = as_plain_text(text);
+    if (index > step) {
+        return read_column(self, index - step - 1, text, error);
     }
-    if (index < ours) {
-        self->given[index] = true;
-        self->awaited[index] = column_is_pending(self->study, index, text);
-    }
-    /* What is typed follows no file's notation. */
-    return index >= ours ||
-           column_read(self->study, index, &(Notation){0}, text, NULL, &self->values[index], error);
+    return index < designs ? read_design(self, index, text, error)
+                           : read_output(self, index - designs, NO_COLUMN, text, error);
 }
 
-/* The study's columns, and then the file's; those in both are found among the first. */
-static GPtrArray *known_names(const Draft *self) {
-    const Table *table = self->table;
-    g_autofree const char **ours = column_names(self->study);
-    GPtrArray *names = g_ptr_array_new();
-    for (size_t k = 0; k < table->count; k++) {
-        g_ptr_array_add(names, (void *)ours[k]);
+static bool read_name_and_value(Draft *self, GError **error) {
+    const Study *study = self->sheet->study;
+    const size_t *columns = self->sheet->table->columns;
+    g_autofree char *name = g_steal_pointer(&self->others[columns[names_column(study)]]);
+    g_autofree char *value = g_steal_pointer(&self->others[columns[values_column(study)]]);
+    if (!name || !value) {
+        return (!name && !value) ||
+               refuse(error, NULL, "give both %s and %s, or simply %s=VALUE", study->long_format[0],
+                      study->long_format[1], study->outputs.names[0]);
     }
-    g_ptr_array_extend(names, table->header->cells, NULL, NULL);
-    for (size_t k = 0; k < table->count; k++) {
-        if (table->columns[k] != NO_COLUMN) {
-            names->pdata[table->count + table->columns[k]] = (char *)"";
-        }
-    }
-    return names;
+    const size_t output = output_named(study, name);
+    return output == NO_OUTPUT
+               ? refuse_unknown(error, NULL, "output", name,
+                                (const char *const *)study->outputs.names, study->outputs.count)
+               : read_output(self, output, NO_COLUMN, value, error);
 }
 
 bool draft_read(Draft *self, const char *const *words, GError **error) {
-    g_autoptr(GPtrArray) names = known_names(self);
+    g_autoptr(GPtrArray) names = known_names(self->sheet);
     for (; *words; words++) {
         if (!read_word(self, *words, names, error)) {
             return false;
         }
     }
-    return true;
+    return !self->sheet->study->long_format || read_name_and_value(self, error);
 }
 
-void draft_complete(Draft *self, const Row *row) {
-    const size_t designs = self->study->space.count, step = step_column(self->study);
-    for (size_t k = 0; k < step; k++) {
-        const double old = k < designs ? row->design[k] : row->observed[k - designs];
-        /* A cell that already says so keeps its spelling. */
-        self->given[k] &= self->values[k] != old;
-        if (!self->given[k]) {
-            self->values[k] = old;
-            self->awaited[k] = k >= designs && row->awaited[k - designs];
+void draft_fill(Draft *self, Reading reading) {
+    const Outputs *outputs = &self->sheet->study->outputs;
+    g_autofree bool *given = g_new0(bool, outputs->count);
+    for (size_t i = 0; i < self->cells->len; i++) {
+        given[draft_cell(self, i)->output] = true;
+    }
+    for (size_t k = 0; k < outputs->count; k++) {
+        if (!given[k]) {
+            const DraftCell cell = {k, NO_COLUMN, 0, reading,
+                                    output_cell_text(&outputs->each[k], &TYPED, reading)};
+            g_array_append_val(self->cells, cell);
         }
     }
-    if (!self->given[step]) {
-        self->values[step] = (double)row->step;
-    }
-}
-
-Row draft_row(const Draft *self, size_t number) {
-    const size_t designs = self->study->space.count;
-    return (Row){.step = (size_t)self->values[step_column(self->study)],
-                 .design = self->values,
-                 .observed = self->values + designs,
-                 .number = number,
-                 .awaited = self->awaited + designs};
-}
-
-/* Spells the study's columns as the file does: `all` of them, or those given. */
-static void spell_cells(Draft *self, bool all) {
-    const Table *table = self->table;
-    for (size_t k = 0; k < table->count; k++) {
-        if (table->columns[k] == NO_COLUMN) {
-            continue;
-        }
-        char **cell = &self->cells[table->columns[k]];
-        g_clear_pointer(cell, g_free);
-        if (all || self->given[k]) {
-            *cell = g_strdup(self->awaited[k] ? PENDING
-                             : isnan(self->values[k])
-                                 ? "NA"
-                                 : notation_write(&table->notation, self->values[k]).text);
-        }
-    }
-}
-
-char *draft_line(Draft *self, size_t number) {
-    const Table *table = self->table;
-    const char separator = table->notation.separator;
-    spell_cells(self, true);
-    GString *line = g_string_new(NULL);
-    if (table->row_names) {
-        g_string_printf(line, "\"%zu\"%c", number, separator);
-    }
-    for (guint i = 0; i < table->header->cells->len; i++) {
-        if (i > 0) {
-            g_string_append_c(line, separator);
-        }
-        record_write_cell(line, self->cells[i] ? self->cells[i] : "", separator);
-    }
-    return g_string_free(g_string_append_c(line, '\n'), FALSE);
-}
-
-GArray *draft_edits(Draft *self, const char *text, size_t number, GStringChunk *store) {
-    const Table *table = self->table;
-    const char separator = table->notation.separator;
-    g_autoptr(GArray) spans = record_spans(table->rows->pdata[number - 1], separator);
-    GArray *edits = g_array_new(FALSE, FALSE, sizeof(TextEdit));
-    size_t present = spans->len;
-    spell_cells(self, false);
-    for (size_t i = 0; i < table->header->cells->len; i++) {
-        if (!self->cells[i]) {
-            continue;
-        }
-        const size_t index = i + table->row_names;
-        const CellSpan span = g_array_index(spans, CellSpan, MIN(index, spans->len - 1));
-        g_autoptr(GString) cell = g_string_new(NULL);
-        /* A row may stop short of the header. */
-        for (; present <= index; present++) {
-            g_string_append_c(cell, separator);
-            record_write_cell(cell, present < index ? "" : self->cells[i], separator);
-        }
-        if (index < spans->len) {
-            record_write_cell(cell, self->cells[i], separator);
-        }
-        const TextEdit edit = {(size_t)((index < spans->len ? span.start : span.end) - text),
-                               (size_t)(span.end - text), g_string_chunk_insert(store, cell->str)};
-        g_array_append_val(edits, edit);
-    }
-    return edits;
 }

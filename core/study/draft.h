@@ -1,33 +1,35 @@
-/* A row of the data file as it takes shape, from what the user typed to the file's own style. */
+/* An experiment as the user typed it, before it has a place in the data file. */
 #pragma once
 
-#include "base/text.h"
-#include "study/dataset.h"
+#include "study/sheet.h"
 
 typedef struct {
-    Study *study;
-    const Table *table;
-    /* For each of the study's columns: its value or NaN, whether it is to be written, and whether
-     * it is pending. */
-    double *values;
-    bool *given, *awaited;
-    char **cells; /* For each of the file's columns: the text to write, or NULL. */
+    size_t output;
+    size_t column; /* Its place in the header, if it was given by a replicate's heading; or
+                      NO_COLUMN. */
+    size_t turn;   /* How many values of this output were given before it, by the output's name. */
+    Reading reading;
+    char *text; /* Its cell, in the file's own style. */
+} DraftCell;
+
+typedef struct {
+    const Sheet *sheet;
+    double *design; /* NaN where it is not given. */
+    size_t step;    /* 0 if it is not given. */
+    GArray *cells;  /* Of DraftCell. */
+    char **others;  /* For each place in the header: text for a column that is not the study's. */
 } Draft;
 
 /* Nothing is given yet. */
-Draft draft_new(Study *study, const Table *table);
+Draft draft_new(const Sheet *sheet);
 void draft_clear(Draft *self);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Draft, draft_clear)
 
 /* Reads NAME=VALUE words, ended by NULL. */
 bool draft_read(Draft *self, const char *const *words, GError **error);
-/* Takes from a pending row all that was not given. */
-void draft_complete(Draft *self, const Row *row);
-/* A view of the draft, once it has a step. */
-Row draft_row(const Draft *self, size_t number);
+/* Gives this reading to each output that has none. */
+void draft_fill(Draft *self, Reading reading);
 
-/* The line for a new row with this number. */
-char *draft_line(Draft *self, size_t number);
-/* The TextEdits to `text`, which the table was read from, that put the given cells in the row with
- * this number. Their text goes in `store`. */
-GArray *draft_edits(Draft *self, const char *text, size_t number, GStringChunk *store);
+static inline const DraftCell *draft_cell(const Draft *self, size_t index) {
+    return &g_array_index(self->cells, DraftCell, index);
+}

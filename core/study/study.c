@@ -3,6 +3,7 @@
 #include "base/limit.h"
 #include "base/text.h"
 #include "expression/syntax.h"
+#include "study/at_clause.h"
 #include "study/candidates.h"
 #include "study/correlations.h"
 #include "study/noise_lines.h"
@@ -14,10 +15,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const settings[] = {"steps",    "particles",  "budget",        "batch",
-                                       "seed",     "target",     "data",          "candidates",
-                                       "cost",     "constraint", "stop_gain",     "folder",
-                                       "max_runs", "keep_runs",  "model_version", "sweep"};
+static const char *const settings[] = {
+    "steps",    "particles",  "budget",        "batch",      "seed",       "target",
+    "data",     "candidates", "cost",          "constraint", "stop_gain",  "folder",
+    "max_runs", "keep_runs",  "model_version", "sweep",      "long_format"};
 
 static const Entry *setting(const Study *self, const char *key) {
     return document_find(self->document, "study", key);
@@ -184,6 +185,31 @@ static char *read_path(const Study *self, const char *key, const char *folder) {
     return g_build_filename(folder, path, NULL);
 }
 
+static bool read_long_format(Study *self, GError **error) {
+    const Entry *entry = setting(self, "long_format");
+    if (!entry) {
+        return true;
+    }
+    char **columns = self->long_format = assignments_split(entry->value);
+    for (char **each = columns; *each; each++) {
+        const size_t length = quoted_scan(*each);
+        if (length > 0 && !(*each)[length]) {
+            memmove(*each, *each + 1, length - 2);
+            (*each)[length - 2] = '\0';
+        }
+        if (g_strv_contains((const char *const *)self->space.names, *each) ||
+            g_str_equal(*each, "step")) {
+            return refuse(error, entry->place,
+                          "the column %s is taken; long_format needs two of its own", *each);
+        }
+    }
+    return (g_strv_length(columns) == 2 && *columns[0] && *columns[1] &&
+            !g_str_equal(columns[0], columns[1])) ||
+           refuse(error, entry->place,
+                  "long_format takes two columns, the outputs' names and then their values, as in "
+                  "'long_format = analyte, value'");
+}
+
 static bool read_paths(Study *self, const char *study_folder, GError **error) {
     g_autofree char *other = read_path(self, "folder", study_folder);
     const char *folder = other ? other : study_folder;
@@ -264,11 +290,11 @@ Study *study_new(Document *document, const char *folder, GError **error) {
                     .particles = 1024,
                     .batch = 1,
                     .stop_gain = NAN};
-    const bool valid = check_settings(self, error) && read_names(self, error) &&
-                       read_numbers(self, error) &&
-                       targets_read(&self->derived, &self->outputs, setting(self, "target"),
-                                    &self->targets, &self->target_count, error) &&
-                       read_truth(self, error) && read_paths(self, folder, error);
+    const bool valid =
+        check_settings(self, error) && read_names(self, error) && read_numbers(self, error) &&
+        targets_read(&self->derived, &self->outputs, setting(self, "target"), &self->targets,
+                     &self->target_count, error) &&
+        read_truth(self, error) && read_long_format(self, error) && read_paths(self, folder, error);
     self->signature = study_method_signature(self);
     self->signature.parameters = self->prior.model_count;
     self->signature.parameter_names = self->prior.model_names;
@@ -294,6 +320,7 @@ void study_free(Study *self) {
     g_free(self->truth);
     g_free(self->targets);
     g_free(self->data);
+    g_strfreev(self->long_format);
     g_free(self->candidates);
     g_free(self);
 }

@@ -36,7 +36,8 @@ typedef struct {
     size_t
         *targets; /* Rising numbers of quantities. There are none if all parameters are wanted. */
     size_t target_count;
-    char *data; /* A path to open, or NULL if not given. */
+    char *data;         /* A path to open, or NULL if not given. */
+    char **long_format; /* The headings of the outputs' names and of their values, or NULL. */
     /* candidate_count x design variables: distinct, in range and allowed. */
     double *candidates;
     size_t candidate_count;

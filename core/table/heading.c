@@ -95,3 +95,15 @@ void heading_join_words(Record *header, GStringChunk *store) {
     }
     g_ptr_array_set_size(cells, (gint)kept);
 }
+
+size_t heading_find(const char *text, const char *const *names, size_t count) {
+    g_autofree char *folded = g_utf8_casefold(text, -1);
+    size_t index = name_index(text, names, count);
+    for (size_t i = 0; index == count && i < count; i++) {
+        g_autofree char *other = g_utf8_casefold(names[i], -1);
+        if (g_str_equal(folded, other)) {
+            index = i;
+        }
+    }
+    return index;
+}

@@ -21,3 +21,5 @@ char *heading_fold(const char *text);
 /* For a line that was split at its spaces: drops a label such as "Data:", and joins units and
  * replicates' numbers to the names before them. New text goes in `store`. */
 void heading_join_words(Record *header, GStringChunk *store);
+/* The index of `text` among the names, or else of one in another letter case; or `count`. */
+size_t heading_find(const char *text, const char *const *names, size_t count);

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+enum { MOST_NOTES = 12 };
+
 /* Gives each name the columns that spell it exactly, or else those left that differ in case. */
 static bool match_names(Table *table, const char *place, GError **error) {
     const Record *header = table->header;
@@ -87,6 +89,9 @@ static bool match_replicate(Matcher *self, size_t column, const Heading *heading
     const bool declared = self->declared && g_hash_table_contains(self->declared, heading->name);
     const size_t k = heading->stem && !declared ? find_name(self, heading->stem) : NO_COLUMN;
     if (k != NO_COLUMN && table->columns[k] != NO_COLUMN) {
+        if (table->notes->len == MOST_NOTES) {
+            return true;
+        }
         const char *name = table->names[k];
         g_autofree char *advice =
             g_strdup_printf(" If they are replicates, call them %s_1, %s_2 and so on.", name, name);

@@ -84,7 +84,7 @@ static bool read_rows(Table *self, GError **error) {
 static bool has_value(const Table *self, size_t row) {
     for (size_t i = 0; i < self->uses->len; i++) {
         const Use *use = table_use(self, i);
-        const char *cell = table_use_cell(self, row, use);
+        const char *cell = table_cell_at(self, row, use->column);
         if (use->wanted < self->required && !self->rules[use->wanted].optional &&
             (!cell_is_missing(cell) || table_knows(self, use, cell))) {
             return true;
@@ -103,7 +103,7 @@ static void sift_rows(Table *self) {
         }
         for (size_t u = 0; u < self->uses->len; u++) {
             if (!self->rules[table_use(self, u)->wanted].textual) {
-                notation_learn(&self->notation, table_use_cell(self, i, table_use(self, u)));
+                notation_learn(&self->notation, table_cell_at(self, i, table_use(self, u)->column));
             }
         }
         self->rows->pdata[i] = self->rows->pdata[kept];

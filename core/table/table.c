@@ -51,12 +51,11 @@ void table_free(Table *self) {
 }
 
 const char *table_cell(const Table *self, size_t row, size_t wanted) {
-    const size_t column = self->columns[wanted];
-    return column == NO_COLUMN ? "" : record_cell(self->rows->pdata[row], column + self->row_names);
+    return table_cell_at(self, row, self->columns[wanted]);
 }
 
-const char *table_use_cell(const Table *self, size_t row, const Use *use) {
-    return record_cell(self->rows->pdata[row], use->column + self->row_names);
+const char *table_cell_at(const Table *self, size_t row, size_t column) {
+    return column == NO_COLUMN ? "" : record_cell(self->rows->pdata[row], column + self->row_names);
 }
 
 char *table_place(const Table *self, size_t row) {

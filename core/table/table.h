@@ -54,7 +54,8 @@ void table_free(Table *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Table, table_free)
 
 const char *table_cell(const Table *self, size_t row, size_t wanted);
-const char *table_use_cell(const Table *self, size_t row, const Use *use);
+/* The same, by a place in the header, which may be NO_COLUMN. */
+const char *table_cell_at(const Table *self, size_t row, size_t column);
 static inline Use *table_use(const Table *self, size_t index) {
     return &g_array_index(self->uses, Use, index);
 }

@@ -32,6 +32,8 @@ static void check_experiment(Study *study, double score, double uniform) {
         design[i] = variable_value(&study->space.variables[i], uniform);
         g_assert(variable_contains(&study->space.variables[i], design[i]));
     }
+    g_free(space_describe(&study->space, design));
+    space_allows(&study->space, design);
     for (size_t i = 0; i < outputs; i++) {
         values[i] = parameters[0];
         uniforms[i] = uniform;
@@ -45,6 +47,12 @@ static void check_experiment(Study *study, double score, double uniform) {
     noise->log_likelihood(noise, observed, predictions, 1, &result);
     g_assert(isfinite(observed[0]) && result < INFINITY);
     g_assert(isfinite(noise_residual(noise, 0, observed[0], predictions, 1)));
+    /* Correlations limit how many outputs may be censored at once, so only the first is. */
+    g_autofree boed_side *sides = g_new0(boed_side, outputs);
+    sides[0] = uniform < 0.5 ? BOED_BELOW : BOED_ABOVE;
+    noise->sided_log_likelihood(noise, observed, sides, predictions, 1, &result);
+    g_assert(result < INFINITY);
+    g_assert(isfinite(noise_censored_residual(noise, 0, observed[0], sides[0], predictions, 1)));
     noise_free(noise);
 }
 

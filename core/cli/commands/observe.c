@@ -3,45 +3,65 @@
 #include "base/number.h"
 #include "cli/commands/commands.h"
 #include "cli/print/console.h"
+#include "cli/print/readings.h"
 #include "cli/print/summary.h"
 
-#include <math.h>
-
 /* The row is data like any other, but a slip of the finger looks the same. */
-static Warnings *warn_of_ranges(const Space *space, const Row *row) {
+static Warnings *warn_of(const Space *space, const Observation *observation) {
+    const Row *row = observation->rows->pdata[0];
     Warnings *warnings = warnings_new();
+    warnings_add_each(warnings, observation->notes);
     for (size_t i = 0; i < space->count; i++) {
         if (!variable_contains(&space->variables[i], row->design[i])) {
             warnings_add(warnings, space->names[i],
                          "%s = %s is not among the study's designs. It was recorded all the same; "
                          "if it is a slip, mend %s.",
-                         space->names[i], number_text(row->design[i]).text, row->place);
+                         space->names[i], number_text(row->design[i]).text, observation->place);
         }
     }
     return warnings;
 }
 
-static void acknowledge(const Workspace *workspace, const Study *study, const Row *row,
-                        bool filled) {
-    g_autoptr(Warnings) warnings = warn_of_ranges(&study->space, row);
-    if (wants_text(workspace)) {
-        g_autofree char *design = values_text(study->space.names, row->design, study->space.count);
-        print("Recorded %s", design);
-        for (size_t i = 0; i < study->outputs.count; i++) {
-            if (!isnan(row->observed[i]) || row->awaited[i]) {
-                print(", %s = %s", study->outputs.names[i],
-                      row->awaited[i] ? PENDING : number_text(row->observed[i]).text);
-            }
+static void print_observation(const Workspace *workspace, const Study *study,
+                              const Observation *observation) {
+    g_autofree char *design =
+        space_describe(&study->space, ((const Row *)observation->rows->pdata[0])->design);
+    print("Recorded %s", design);
+    for (size_t i = 0; i < observation->rows->len; i++) {
+        g_autofree char *readings = readings_text(study, observation->rows->pdata[i], 0, false);
+        print("%s%s", *readings ? ", " : "", readings);
+    }
+    print(" %s row %zu of %s.\n", observation->filled ? "in the pending" : "as",
+          observation->number, workspace->data_path);
+}
+
+static json_t *json_of_observation(const Workspace *workspace, const Study *study,
+                                   const Observation *observation) {
+    const Row *row = observation->rows->pdata[0];
+    json_t *reply = json_pack("{so so so so}", "data", json_of_text(workspace->data_path), "row",
+                              json_of_count(observation->number), "step", json_of_count(row->step),
+                              "design", json_of_design(study, row->design));
+    json_add_readings(reply, study, row);
+    json_object_set_new(reply, "filled", json_boolean(observation->filled));
+    if (observation->rows->len > 1) {
+        json_t *replicates = json_array();
+        for (size_t i = 0; i < observation->rows->len; i++) {
+            json_array_append_new(replicates, json_object());
+            json_add_readings(json_array_get(replicates, i), study, observation->rows->pdata[i]);
         }
-        print(" %s row %zu of %s.\n", filled ? "in the pending" : "as", row->number,
-              workspace->data_path);
+        json_object_set_new(reply, "replicates", replicates);
+    }
+    json_add_units(reply, study);
+    return reply;
+}
+
+static void acknowledge(const Workspace *workspace, const Study *study,
+                        const Observation *observation) {
+    g_autoptr(Warnings) warnings = warn_of(&study->space, observation);
+    if (wants_text(workspace)) {
+        print_observation(workspace, study, observation);
     } else {
-        g_autoptr(json_t) reply = json_pack(
-            "{so so so so so}", "data", json_of_text(workspace->data_path), "row",
-            json_of_count(row->number), "step", json_of_count(row->step), "design",
-            json_of_values(study->space.names, row->design, study->space.count), "observed",
-            json_of_values(study->outputs.names, row->observed, study->outputs.count));
-        json_object_set_new(reply, "filled", json_boolean(filled));
+        g_autoptr(json_t) reply = json_of_observation(workspace, study, observation);
         json_add_accounts(reply, (RunCounts){0}, warnings);
         print_json(reply);
     }
@@ -67,12 +87,12 @@ static bool run(const Arguments *arguments, GError **error) {
     }
     const char *const *words = (const char *const *)arguments->operands->pdata + 1;
     const DataTarget target = {study, workspace.data_path, model->uses_step};
-    bool filled = false;
-    g_autoptr(Row) row = dataset_observe(&target, words, number, &filled, error);
-    if (row) {
-        acknowledge(&workspace, study, row, filled);
+    g_auto(Observation) observation = {0};
+    if (!dataset_observe(&target, words, number, &observation, error)) {
+        return false;
     }
-    return row != NULL;
+    acknowledge(&workspace, study, &observation);
+    return true;
 }
 
 const Command OBSERVE_COMMAND = {
@@ -81,7 +101,8 @@ const Command OBSERVE_COMMAND = {
     .summary = "Record one measurement",
     .details = "Checks the measurement and writes it to the data file, in that file's own style.\n"
                "It fills the first pending row with this design, or else becomes a new row.\n"
-               "Give every design variable, and the outputs that you measured. No model runs.\n\n"
+               "Give every design variable, and the outputs that you measured. No model runs.\n"
+               "Put a value beyond a detection limit in quotes: 'conc=<0.5'.\n\n"
                "Example: boed observe enzyme.ini conc=0.25 rate=159",
     .shared_flags = STUDY_FLAGS,
     .idle_flags = CHOOSING_FLAGS | FLAG(SAMPLER) | FLAG(EXECUTOR) | FLAG(PARTICLES) | FLAG(SEED) |

@@ -29,7 +29,27 @@ json_t *json_of_values(char *const *names, const double *values, size_t count) {
 }
 
 json_t *json_of_design(const Study *study, const double *design) {
-    return json_of_values(study->space.names, design, study->space.count);
+    const Space *space = &study->space;
+    json_t *object = json_object();
+    for (size_t i = 0; i < space->count; i++) {
+        const Variable *variable = &space->variables[i];
+        json_object_set_new(object, space->names[i],
+                            variable->named ? json_of_text(variable_text(variable, design[i]).text)
+                                            : json_of_number(design[i]));
+    }
+    return object;
+}
+
+void json_add_units(json_t *reply, const Study *study) {
+    g_autoptr(GList) names =
+        g_list_sort(g_hash_table_get_keys(study->units), (GCompareFunc)g_strcmp0);
+    json_t *units = names ? json_object() : NULL;
+    for (const GList *each = names; each; each = each->next) {
+        json_object_set_new(units, each->data, json_of_text(study_unit(study, each->data)));
+    }
+    if (units) {
+        json_object_set_new(reply, "units", units);
+    }
 }
 
 static json_t *json_of_score(const Study *study, const Score *score) {

@@ -23,6 +23,8 @@ json_t *json_of_posterior(const Campaign *campaign);
 
 /* Adds the keys that every command which runs a model has. */
 void json_add_accounts(json_t *reply, RunCounts counts, const Warnings *warnings);
+/* Adds `units`, if the study has any. */
+void json_add_units(json_t *reply, const Study *study);
 /* With a line end. */
 char *json_to_text(const json_t *value);
 void print_json(const json_t *value);

@@ -25,6 +25,7 @@ static void print_run_counts(RunCounts counts) {
 void print_ending(const Workspace *workspace, json_t *reply, RunCounts counts,
                   const Warnings *warnings) {
     if (!wants_text(workspace)) {
+        json_add_units(reply, workspace->runtime->study);
         json_add_accounts(reply, counts, warnings);
         print_json(reply);
     } else if (!console_is_quiet()) {

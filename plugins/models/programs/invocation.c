@@ -95,11 +95,23 @@ static boed_status add_files(Invocation *self, const char *key, bool are_templat
     return status;
 }
 
+/* Whether this word follows "sh -c" or the like. */
+static bool is_script(char **words, size_t index) {
+    bool after_shell = false;
+    for (size_t i = 0; i + 1 < index; i++) {
+        after_shell |= g_regex_match_simple("(^|/)(ba|da|k|z|a)?sh$", words[i], 0, 0) != 0;
+    }
+    return after_shell && g_regex_match_simple("^-[a-z]*c[a-z]*$", words[index - 1], 0, 0);
+}
+
 static boed_status read_words(Invocation *self) {
     boed_status status = program_words(self->setup->host, &self->words);
     for (size_t i = 0; status == BOED_OK && self->words[i]; i++) {
         Template *word = NULL;
         status = template_new(self->setup, "run", NULL, self->words[i], &word);
+        if (is_script(self->words, i)) {
+            template_mark_script(word);
+        }
         g_ptr_array_add(self->slots, word);
         watch_mentions(self->watch, self->words[i], false);
     }

@@ -10,13 +10,14 @@ typedef struct {
     size_t offset, value;
     Format format;
     const char *name;
-    char *place; /* Where it was written, and how, for messages. */
+    const char *const *levels; /* If not NULL, it takes one of these names and not the number. */
+    char *place;               /* Where it was written, and how, for messages. */
 } Slot;
 
 struct Template {
     GString *text; /* Without its slots. */
     GArray *slots;
-    bool is_file;
+    bool is_file, is_script;
 };
 
 typedef struct {
@@ -81,6 +82,13 @@ static boed_status refuse_name(const Reader *self, const char *brace, const char
     return refuse_at(self, brace, cause);
 }
 
+static const char *const *levels_of(const boed_setup *setup, size_t value) {
+    const bool is_design = value >= setup->parameters && value < setup->parameters + setup->designs;
+    return is_design && BOED_HAS(setup, level_names) && setup->level_names
+               ? setup->level_names[value - setup->parameters]
+               : NULL;
+}
+
 /* Reads what starts at the brace `*next`, and moves past it. */
 static boed_status read_brace(const Reader *self, const char **next) {
     const char *brace = *next;
@@ -116,6 +124,7 @@ static boed_status read_brace(const Reader *self, const char **next) {
         g_string_append(text, self->setup->folder);
     } else {
         slot.name = self->names[slot.value];
+        slot.levels = formatted ? NULL : levels_of(self->setup, slot.value);
         slot.place = formatted ? describe_field(self, brace, end) : NULL;
         g_array_append_val(self->result->slots, slot);
     }
@@ -133,7 +142,8 @@ boed_status template_new(const boed_setup *setup, const char *key, const char *f
     names[inputs] = "step";
     names[inputs + 1] = "study_dir";
     Template *self = *result = g_new(Template, 1);
-    *self = (Template){g_string_new(NULL), g_array_new(FALSE, FALSE, sizeof(Slot)), file != NULL};
+    *self = (Template){g_string_new(NULL), g_array_new(FALSE, FALSE, sizeof(Slot)), file != NULL,
+                       false};
     const Reader reader = {setup, key, file, text, names, inputs + 2, self};
     boed_status status = BOED_OK;
     for (const char *next = text; *next && status == BOED_OK;) {
@@ -145,6 +155,34 @@ boed_status template_new(const boed_setup *setup, const char *key, const char *f
     return status;
 }
 
+void template_mark_script(Template *self) {
+    self->is_script = true;
+}
+
+/* The quote that is still open at the end of a shell's script, or 0. */
+static char open_quote(const char *script) {
+    char quote = 0;
+    for (; *script; script++) {
+        if (*script == '\\' && quote != '\'' && script[1]) {
+            script++;
+        } else if (quote ? *script == quote : *script == '\'' || *script == '"') {
+            quote = (char)(quote ? 0 : *script);
+        }
+    }
+    return quote;
+}
+
+static void append_level(const Template *self, const char *name, GString *filled) {
+    const char *plain = G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-+.";
+    if (!self->is_script || !name[strspn(name, plain)]) {
+        g_string_append(filled, name);
+        return;
+    }
+    const char quote[] = {open_quote(filled->str), '\0'};
+    g_autofree char *quoted = g_shell_quote(name);
+    g_string_append_printf(filled, "%s%s%s", quote, quoted, quote);
+}
+
 char *template_fill(const Template *self, const double *values) {
     GString *filled = g_string_sized_new(self->text->len + 24 * self->slots->len);
     size_t done = 0;
@@ -152,7 +190,12 @@ char *template_fill(const Template *self, const double *values) {
         const Slot *slot = &g_array_index(self->slots, Slot, i);
         g_string_append_len(filled, self->text->str + done, (gssize)(slot->offset - done));
         done = slot->offset;
-        format_append(&slot->format, values[slot->value], filled);
+        const double value = values[slot->value];
+        if (slot->levels && value >= 1 && value <= g_strv_length((char **)slot->levels)) {
+            append_level(self, slot->levels[(size_t)value - 1], filled);
+        } else {
+            format_append(&slot->format, value, filled);
+        }
     }
     g_string_append(filled, self->text->str + done);
     return g_string_free(filled, FALSE);

@@ -1,5 +1,6 @@
 /* Text with {NAME} in it, for a parameter, a design variable, `step` or `study_dir`.
  *
+ * A named level gives its name, or with a format its number.
  * {NAME:10.4f} gives a number a format, as printf's e, f, g or d. {{NAME}} is the text {NAME}.
  * Any other brace is text, as in JSON, awk or a shell's ${HOME}. */
 #pragma once
@@ -12,6 +13,8 @@ typedef struct Template Template;
 /* Refuses a mistake at the option `key`. `file` is where the text came from, or NULL. */
 boed_status template_new(const boed_setup *setup, const char *key, const char *file,
                          const char *text, Template **result);
+/* Says that it is a shell's script, so that a level's name must be quoted to stay text. */
+void template_mark_script(Template *self);
 void template_free(void *template);
 
 /* `values` are the parameters, the design variables and the step. */
