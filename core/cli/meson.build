@@ -2,6 +2,7 @@ cli_sources = files(
   'arguments.c',
   'designs.c',
   'checkpoint.c',
+  'likely_runs.c',
   'main.c',
   'saved_run.c',
   'scaffold.c',

@@ -1,5 +1,6 @@
 #include "cli/workspace.h"
 
+#include "cli/likely_runs.h"
 #include "cli/print/console.h"
 #include "cli/study_path.h"
 #include "runtime/pool.h"
@@ -217,6 +218,7 @@ static bool open_store(const Workspace *self, GError **error) {
     const bool keeps = self->study_path && !arguments_value(self->arguments, FLAG_NO_CACHE);
     g_autofree char *store = keeps ? workspace_sibling(self, STORE_ENDING) : NULL;
     g_autofree char *cache = keeps ? workspace_sibling(self, CACHE_ENDING) : NULL;
+    predictor_expect(self->predictor, likely_runs(self->arguments, self->runtime->study));
     return predictor_open(self->predictor, &(Keeping){store, cache, say}, error);
 }
 

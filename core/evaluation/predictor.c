@@ -62,13 +62,11 @@ void predictor_share_limit(Predictor *self, Predictor *other) {
 }
 
 void predictor_expect(Predictor *self, size_t runs) {
-    runs_expect(self->runs, runs);
+    runs_expect_more(self->runs, runs);
 }
 
-size_t predictor_budget(const Predictor *self, size_t budget, size_t least) {
-    const Model *model = self->runtime->model;
-    const size_t spare = budget - MIN(budget, least);
-    return budget - (model->is_external || model->changes_unseen ? MIN(spare, MOST_REPEATS) : 0);
+size_t predictor_hold_back(Predictor *self, size_t spare) {
+    return runs_hold_back(self->runs, spare);
 }
 
 static bool may_write(void *runs) {
@@ -88,6 +86,13 @@ Cache *predictor_cache(Predictor *self, const char *folder, GChecksum *sum) {
 }
 
 void predictor_warn(Predictor *self, bool any_failed, Warnings *warnings) {
+    const size_t lost = self->total.lost;
+    if (lost > 0) {
+        warnings_add(warnings, "lost runs",
+                     "%zu model run%s lost to a time-out or a signal, and counted as failed. The "
+                     "machine may be at fault, so give the command again: lost runs are not stored.",
+                     lost, lost == 1 ? " was" : "s were");
+    }
     runs_warn(self->runs, any_failed, warnings);
 }
 

@@ -65,11 +65,11 @@ RunCounts predictor_counts(const Predictor *self);
 bool predictor_open(Predictor *self, const Keeping *keeping, GError **error);
 /* From now on its runs count towards the --max-runs of `other`, which must outlive them. */
 void predictor_share_limit(Predictor *self, Predictor *other);
-/* How many runs this command is likely to want from now on, so that it can say its price. */
+/* Adds to the runs that this command is likely to want, so that it can say its price. */
 void predictor_expect(Predictor *self, size_t runs);
-/* What scores may spend of a --budget, and at least `least`. The rest is for repeat tests, and is
- * held back even when none is due, so that the answer does not depend on that. */
-size_t predictor_budget(const Predictor *self, size_t budget, size_t least);
+/* How many of the `spare` runs of a --budget to leave for repeat tests, which will take no more. It
+ * is the same when none is due, so that the answer does not depend on that. */
+size_t predictor_hold_back(Predictor *self, size_t spare);
 /* A cache for what rests on this model's runs and on what is in `sum`, or NULL. It takes no entry
  * while those runs are in doubt. The predictor must outlive it. */
 Cache *predictor_cache(Predictor *self, const char *folder, GChecksum *sum);

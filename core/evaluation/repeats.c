@@ -20,7 +20,7 @@ void repeats_recall(Repeats *self) {
 }
 
 static size_t room(const Repeats *self, size_t wanted) {
-    return MIN(MIN(wanted, self->allowance), *self->execution->left);
+    return MIN(wanted, *self->execution->left);
 }
 
 static size_t owed(const Repeats *self) {
@@ -29,7 +29,7 @@ static size_t owed(const Repeats *self) {
 
 size_t repeats_due(const Repeats *self) {
     const bool doubted = recorder_doubts(self->recorder) && !self->tested_stored;
-    return room(self, doubted ? MOST_REPEATS : owed(self));
+    return room(self, doubted ? MOST_REPEATS : MIN(owed(self), self->allowance));
 }
 
 typedef struct {
@@ -58,7 +58,7 @@ static bool make_again(Repeats *self, Pairs *pairs, GError **error) {
     for (size_t i = 0; i < pairs->count; i++) {
         runs[i] = &pairs->again[i];
     }
-    self->allowance -= pairs->count;
+    self->allowance -= MIN(self->allowance, pairs->count);
     self->under_way = true;
     const bool done =
         single_runs_make(self->execution, self->sizes, runs, pairs->count, 0, NULL, NULL, error);
@@ -102,7 +102,8 @@ static char *find_difference(const Repeats *self, const Pairs *pairs, double tol
         const StoredRun *before = pairs->before[i], *after = pairs->again[i].result;
         const bool imported = isnan(before->seconds);
         /* An import does not say which of a failed run's outputs were finite. */
-        const bool comparable = !pairs->again[i].lost && !(before->failed && after->failed);
+        const bool comparable =
+            !pairs->again[i].lost && !(imported && before->failed && after->failed);
         for (size_t k = 0; comparable && k < self->sizes.outputs; k++) {
             if (!is_close(pairs, i, k, imported ? IMPORT_TOLERANCE : tolerance)) {
                 g_autofree char *inputs = run_describe(before, signature);
@@ -125,15 +126,24 @@ static void note(Repeats *self, size_t repeated, char *difference) {
     recorder_note_repeats(self->recorder, repeated, self->difference);
 }
 
+/* A sweep's run may fail at only some of its values. */
+static bool has_an_output(const StoredRun *run, RunSizes sizes) {
+    for (size_t i = 0; i < sizes.outputs; i++) {
+        if (isfinite(run->outputs[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool repeats_test_model(Repeats *self, SingleRun *const *runs, size_t count, GError **error) {
-    const size_t wanted = room(self, MIN(owed(self), count));
+    const size_t wanted = room(self, MIN(MIN(owed(self), self->allowance), count));
     g_auto(Pairs) pairs = {0};
     /* One from each stretch of the runs. Two failures would agree, however the model varies. */
     for (size_t part = 0; part < wanted; part++) {
         for (size_t i = part * count / wanted; i < (part + 1) * count / wanted; i++) {
             const StoredRun *run = runs[i]->result;
-            if (!run->failed ||
-                (!run->message && isfinite(run->outputs[self->sizes.outputs / 2]))) {
+            if (has_an_output(run, self->sizes)) {
                 pairs_add(&pairs, run, runs[i]->step);
                 break;
             }

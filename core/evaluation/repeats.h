@@ -14,7 +14,7 @@ typedef struct {
     RunSizes sizes;
     bool external;       /* The model asks for the first test. */
     bool changes_unseen; /* So a new version is no news. */
-    size_t allowance;    /* The most that this command may still spend on tests. */
+    size_t allowance;    /* What --budget leaves for the first test. */
     size_t repeated;     /* Of this version's runs. */
     bool under_way;      /* The runs that are being made are tests. */
     bool tested_stored;

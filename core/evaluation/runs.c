@@ -216,6 +216,7 @@ bool runs_make(Runs *self, const RunInputs *sets, size_t count, size_t retries,
 
 void runs_keep_all(Runs *self) {
     self->reuse.keeps_all = self->reuse.price.emulated = true;
+    self->reuse.price.likely = 0;
 }
 
 RunTable *runs_table(Runs *self, GError **error) {
@@ -251,6 +252,17 @@ bool runs_at_limit(const Runs *self) {
 
 void runs_expect(Runs *self, size_t runs) {
     self->reuse.price.likely = runs;
+}
+
+void runs_expect_more(Runs *self, size_t runs) {
+    self->reuse.price.likely += self->reuse.price.emulated ? 0 : runs;
+}
+
+size_t runs_hold_back(Runs *self, size_t spare) {
+    Repeats *repeats = &self->reuse.repeats;
+    const size_t held = repeats->external || repeats->changes_unseen ? MIN(spare, MOST_REPEATS) : 0;
+    repeats->allowance = MIN(repeats->allowance, held);
+    return held;
 }
 
 size_t runs_made(const Runs *self) {

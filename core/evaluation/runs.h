@@ -46,6 +46,10 @@ size_t runs_left(const Runs *self);
 bool runs_at_limit(const Runs *self);
 /* How many runs this command is likely to want from now on, for saying its price. */
 void runs_expect(Runs *self, size_t runs);
+/* Adds to that, unless an emulator decides what is run. */
+void runs_expect_more(Runs *self, size_t runs);
+/* As predictor_hold_back. */
+size_t runs_hold_back(Runs *self, size_t spare);
 
 /* The model's own runs, tests and second tries included; and those taken from the store. */
 size_t runs_made(const Runs *self);

@@ -144,12 +144,28 @@ static bool take_row(Posterior *self, GError **error) {
     return true;
 }
 
+/* As the default sampler spends them: the particles are moved a few times for each new row, and
+ * each move runs the model at the distinct designs. */
+static size_t likely_runs(const Posterior *self) {
+    const Study *study = self->runtime->study;
+    const GArray *last_same = self->measurements->last_same;
+    size_t designs = 0;
+    for (size_t row = 0; row < last_same->len; row++) {
+        designs += g_array_index(last_same, size_t, row) == SIZE_MAX;
+    }
+    const size_t runs = MAX(designs / MAX(study->sweep.count, 1), 1);
+    const size_t moves = 2 + MIN(study->prior.count, 10);
+    return MIN(last_same->len - self->taken, moves) * runs * study->particles + 
+           (last_same->len > self->taken ? study->particles : 0);
+}
+
 static bool take_new_rows(Posterior *self, GError **error) {
     const size_t rows = self->measurements->rows->len;
     g_autoptr(GVariant) state = self->taken ? NULL : cache_read(self->cache, "state", STATE_TYPE);
     if (state && !posterior_resume(self, state, error)) {
         return false;
     }
+    predictor_expect(self->measurements->predictor, likely_runs(self));
     g_auto(Stage) stage = progress_begin("Learning from the data");
     gint64 saved = g_get_monotonic_time();
     for (const size_t first = self->taken; self->taken < rows;) {
