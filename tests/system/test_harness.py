@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -77,3 +78,24 @@ def test_a_study_has_its_model_checked():
     study = with_model("enzyme.ini", "use = formula", "rate = vmax * km / (conc - 0.02)")
     assert list(failures(study)) == ["corners"]
     refused("check", with_model("enzyme.ini", "use = formla"), naming=["formula"])
+
+
+@pytest.mark.parametrize("name", ["model-crashes", "model-gives-up"])
+def test_the_run_that_ends_a_batch_is_the_one_blamed(name):
+    (detail,) = failures(faulty(name)).values()
+    assert float(re.search(r"\ba = ([\d.]+)", detail)[1]) > 6
+
+
+def test_a_crash_that_needs_a_batch_blames_no_run():
+    (detail,) = failures(faulty("model-crashes-on-batches")).values()
+    assert "None of them does this alone" in " ".join(detail.split())
+
+
+@pytest.mark.many_seeds
+def test_a_model_gets_its_studys_own_timeout():
+    """Its first run takes longer than the harness's usual limit. The flag overrides both."""
+    run = "run = sh -c 'mkdir \"$0/slept\" && sleep 31; echo $1' {study_dir} {vmax}"
+    study = with_model("enzyme.ini", "use = command", run, "timeout = 500")
+    assert "after 1 s" in failures(study, "--timeout", 1)["runs"]
+    Path("slept").rmdir()
+    assert failures(study) == {}

@@ -35,7 +35,7 @@ static bool inspect_batches(CheckContext *context, Inspection inspect, GError **
             model_fixture_draw(fixture, rounds.round, model_fixture_batch_size(&rounds), false);
         g_autoptr(Batch) before = batch_copy(batch, 0, batch->count);
         bool safe = false;
-        model_fixture_point_at(fixture, batch, 0);
+        model_fixture_announce(fixture, batch);
         if (!is_safe_here(fixture, batch, &safe, error) ||
             (safe && !(model_fixture_run_here(fixture, batch, error) &&
                        inspect(fixture, before, batch, error)))) {

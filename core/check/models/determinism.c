@@ -195,7 +195,8 @@ bool model_ignores_threads(CheckContext *context, GError **error) {
         return false;
     }
     const char *kind = fixture->model->in_processes ? "processes" : "threads";
-    check_input(context, "prior draws on %zu %s at once", self.workers, kind);
+    g_autofree char *input = g_strdup_printf("prior draws on %zu %s at once", self.workers, kind);
+    check_runs(context, input, NULL, model_fixture_allowance(fixture, self.alone[0]->count));
     pool_loop(self.workers, self.workers, run_lane, &self);
     for (size_t lane = 0; lane < self.workers; lane++) {
         if (self.errors[lane]) {

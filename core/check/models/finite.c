@@ -85,7 +85,7 @@ static bool time_runs(ModelFixture *fixture, double seconds, GError **error) {
     while (seconds < 0.5 && rounds_next(&rounds)) {
         g_autoptr(Batch) batch =
             model_fixture_draw(fixture, rounds.round, model_fixture_batch_size(&rounds), false);
-        model_fixture_point_at(fixture, batch, 0);
+        model_fixture_announce(fixture, batch);
         const gint64 began = g_get_monotonic_time();
         if (!model_fixture_run_on(fixture, 0, batch, error)) {
             return false;

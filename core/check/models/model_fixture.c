@@ -65,19 +65,43 @@ Batch *model_fixture_draw(const ModelFixture *self, size_t number, size_t count,
     return batch;
 }
 
-void model_fixture_point_at(const ModelFixture *self, const Batch *batch, size_t row) {
+static char *describe(const ModelFixture *self, const Batch *batch, size_t row) {
     g_autofree char *input = batch_describe(batch, row);
-    check_input(self->context, "%s%s", input,
-                check_study_is_made_up(self->context)
-                    ? "; the model has no example, so this is made up: try boed check STUDY"
-                    : "");
+    return g_strconcat(input,
+                       check_study_is_made_up(self->context)
+                           ? "; the model has no example, so this is made up: try boed check STUDY"
+                           : "",
+                       NULL);
+}
+
+void model_fixture_point_at(const ModelFixture *self, const Batch *batch, size_t row) {
+    g_autofree char *input = describe(self, batch, row);
+    check_input(self->context, "%s", input);
+}
+
+double model_fixture_allowance(const ModelFixture *self, size_t runs) {
+    const boed_host *host = &self->model->first->host;
+    const double timeout = host->number(host, "timeout");
+    return timeout > 0 ? timeout * (double)runs : 0;
+}
+
+void model_fixture_announce(const ModelFixture *self, const Batch *batch) {
+    g_autofree char *input = describe(self, batch, 0);
+    g_autofree Request *request = batch->count > 1 ? batch_request(batch) : NULL;
+    g_autofree char *runs =
+        request ? g_base64_encode((const guchar *)request, request_size(request)) : NULL;
+    check_runs(self->context, input, runs, model_fixture_allowance(self, batch->count));
 }
 
 static bool run_in_instance(ModelFixture *self, size_t worker, Batch *batch, GError **error) {
     g_autoptr(GError) cause = NULL;
     Instance *instance = model_started(self->model, worker, &cause);
-    return instance ? batch_evaluate(batch, instance, error)
-                    : check_study_blame(self->context, &cause, error);
+    if (instance && batch_evaluate(batch, instance, &cause)) {
+        return true;
+    }
+    return !instance || self->context->tested->has_study
+               ? check_study_blame(self->context, &cause, error)
+               : relay(&cause, error);
 }
 
 static bool run_in_process(const ModelFixture *self, Child *process, Batch *batch, GError **error) {
@@ -102,17 +126,17 @@ static bool count_working(ModelFixture *self, const Batch *batch) {
 }
 
 bool model_fixture_run(ModelFixture *self, Batch *batch, GError **error) {
-    model_fixture_point_at(self, batch, 0);
+    model_fixture_announce(self, batch);
     return model_fixture_run_on(self, 0, batch, error) && count_working(self, batch);
 }
 
 bool model_fixture_run_here(ModelFixture *self, Batch *batch, GError **error) {
-    model_fixture_point_at(self, batch, 0);
+    model_fixture_announce(self, batch);
     return run_in_instance(self, 0, batch, error) && count_working(self, batch);
 }
 
 bool model_fixture_run_apart(ModelFixture *self, Child *process, Batch *batch, GError **error) {
-    model_fixture_point_at(self, batch, 0);
+    model_fixture_announce(self, batch);
     return run_in_process(self, process, batch, error) && count_working(self, batch);
 }
 

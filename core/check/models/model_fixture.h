@@ -29,6 +29,10 @@ Batch *model_fixture_draw(const ModelFixture *self, size_t number, size_t count,
                           bool differentiate);
 /* Names one run of a batch as the check's input. */
 void model_fixture_point_at(const ModelFixture *self, const Batch *batch, size_t row);
+/* Names the whole batch instead, just before it is made. */
+void model_fixture_announce(const ModelFixture *self, const Batch *batch);
+/* The seconds that the model's option `timeout` allows for so many runs; 0 without one. */
+double model_fixture_allowance(const ModelFixture *self, size_t runs);
 
 /* Makes the runs where boed would: in a worker process for a model with global state. */
 bool model_fixture_run(ModelFixture *self, Batch *batch, GError **error);
