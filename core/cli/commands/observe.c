@@ -85,7 +85,10 @@ static bool run(const Arguments *arguments, GError **error) {
     if (!model) {
         return false;
     }
-    const char *const *words = (const char *const *)arguments->operands->pdata + 1;
+    g_autofree const char **words = g_new0(const char *, arguments->operands->len);
+    for (size_t i = 1; i < arguments->operands->len; i++) {
+        words[i - 1] = arguments_operand(arguments, i);
+    }
     const DataTarget target = {study, workspace.data_path, model->uses_step};
     g_auto(Observation) observation = {0};
     if (!dataset_observe(&target, words, number, &observation, error)) {
