@@ -10,7 +10,10 @@ bool budget_afford(const Budget *self, size_t runs, GError **error) {
 }
 
 void budget_charge(Budget *self, const Tally *tally) {
-    tally_add(&self->charged, tally);
+    Tally of_scores = *tally;
+    of_scores.failed_in_scores = tally->failed;
+    of_scores.first_in_scores = tally->first_failure;
+    tally_add(&self->charged, &of_scores);
     if (self->runs_left != NO_LIMIT) {
         self->runs_left -= MIN(tally->runs, self->runs_left);
     }

@@ -2,6 +2,7 @@
 
 void tally_clear(Tally *self) {
     g_free(self->first_failure);
+    g_free(self->first_in_scores);
     g_free(self->model_warning);
     *self = (Tally){0};
 }
@@ -13,6 +14,10 @@ void tally_add(Tally *self, const Tally *other) {
     self->lost += other->lost;
     if (!self->first_failure) {
         self->first_failure = g_strdup(other->first_failure);
+    }
+    self->failed_in_scores += other->failed_in_scores;
+    if (!self->first_in_scores) {
+        self->first_in_scores = g_strdup(other->first_in_scores);
     }
     if (!self->model_warning) {
         self->model_warning = g_strdup(other->model_warning);
@@ -26,15 +31,25 @@ Tally tally_sum(const Tally *one, const Tally *other) {
     return sum;
 }
 
-void tally_warn(const Tally *self, Warnings *warnings) {
-    if (self->failed > 0) {
-        warnings_add(warnings, "failed runs",
-                     "%zu of %zu model runs failed (%.3g%%), and their parameters count as "
-                     "impossible. If they are not, mend the model or narrow the priors or design "
-                     "ranges. The first was at %s",
-                     self->failed, self->runs, 100.0 * (double)self->failed / (double)self->runs,
-                     self->first_failure ? self->first_failure : "an unknown input");
+static void warn_of_failures(const Tally *self, size_t failed, const char *first,
+                             const char *meaning, Warnings *warnings) {
+    if (failed > 0) {
+        warnings_add(warnings, meaning, "%zu of %zu model runs failed (%.3g%%)%s The first was at %s",
+                     failed, self->runs, 100.0 * (double)failed / (double)self->runs, meaning,
+                     first ? first : "an unknown input");
     }
+}
+
+void tally_warn(const Tally *self, Warnings *warnings) {
+    warn_of_failures(self, self->failed - self->failed_in_scores, self->first_failure,
+                     ", and their parameters count as impossible. If they are not, mend the model "
+                     "or narrow the priors.",
+                     warnings);
+    warn_of_failures(self, self->failed_in_scores, self->first_in_scores,
+                     " at designs that were only tried. That rules out no parameters, but a design "
+                     "is credited only for the share of its runs that work. If they should work, "
+                     "mend the model; if not, narrow the design ranges.",
+                     warnings);
     if (self->retried > 0) {
         warnings_add(warnings, "lost runs",
                      "%zu model run%s lost to a time-out or a signal and tried again, and %zu "

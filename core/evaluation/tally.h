@@ -12,6 +12,9 @@ typedef struct {
     size_t lost;         /* Of the failed, those that were lost to the last. */
     char *first_failure; /* Its input and the cause. */
     char *model_warning; /* The first that the model gave. */
+    /* Those of the failures that came in scoring designs, which rule out no parameters. */
+    size_t failed_in_scores;
+    char *first_in_scores;
 } Tally;
 
 void tally_clear(Tally *self);

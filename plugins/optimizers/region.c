@@ -85,12 +85,12 @@ static void arena_add(Arena *self, const double *point) {
 }
 
 /* The draws overshoot the box a little, since the best design is so often on a face. */
-static void arena_draw(Arena *self, size_t size) {
+static void arena_draw(Arena *self, size_t size, size_t first, size_t end) {
     const boed_search *search = self->scored->search;
     const boed_stream stream = boed_substream(search->stream, STREAM_DRAWS);
     const double margin = 0.05;
     g_autofree double *point = g_new(double, search->dimensions);
-    for (size_t i = 0; i < MOST_DRAWS + size && self->designs->len < size; i++) {
+    for (size_t i = first; i < end && self->designs->len < size; i++) {
         sobol_points(stream, i, 1, 0, search->dimensions, point);
         for (size_t k = 0; k < search->dimensions; k++) {
             point[k] = fmin(fmax((1 + 2 * margin) * point[k] - margin, 0), 1);
@@ -150,12 +150,21 @@ GPtrArray *region_spread(ScoredDesigns *scored, size_t count) {
     g_autoptr(GPtrArray) designs = g_ptr_array_new();
     g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
     Arena choices = {scored, designs, seen};
-    arena_draw(&choices, CHOICES_PER_DESIGN * count);
-    arena_add(&choices, scored->search->start);
-    if (designs->len < CHOICES_PER_DESIGN * count) {
-        arena_shed(&choices, CHOICES_PER_DESIGN * count / 2);
+    const size_t size = CHOICES_PER_DESIGN * count;
+    arena_draw(&choices, size, 0, 2 * size);
+    /* If no draw is allowed and leaving variables out always helps, more draws are in vain. */
+    const bool none = designs->len == 0;
+    if (none) {
+        arena_shed(&choices, size / 2);
     }
-    arena_walk(&choices, CHOICES_PER_DESIGN * count);
+    if (!none || designs->len < size / 4) {
+        arena_draw(&choices, size, 2 * size, MOST_DRAWS + size);
+    }
+    if (!none && designs->len < size) {
+        arena_shed(&choices, size / 2);
+    }
+    arena_add(&choices, scored->search->start);
+    arena_walk(&choices, size);
     return region_thin(scored, designs, count);
 }
 

@@ -3,6 +3,7 @@
 import argparse
 
 import accuracy
+import plans
 import routes
 import sequential
 import speed
@@ -11,7 +12,7 @@ import workers
 
 # The last installs Pyro, which takes some gigabytes.
 BENCHMARKS = {
-    module.__name__: module for module in (speed, sequential, updates, routes, workers, accuracy)
+    module.__name__: module for module in (speed, sequential, updates, routes, plans, workers, accuracy)
 }
 
 

@@ -176,10 +176,14 @@ def test_a_batch_is_good_as_a_whole():
     assert gains == pytest.approx([math.log(10) / 2, math.log(10)], abs=0.08)
 
 
-@pytest.mark.many_seeds
-def test_ten_runs_on_a_quadratic_surface():
-    """No single replacement improves a batch worth 29.99 nats; the best is worth 30.26."""
-    assert surface_gain(designs(boed("suggest surface.ini --batch 10"))) >= 30.16
+@pytest.mark.parametrize("more", ["", "+ 0 * step"])
+def test_members_are_adjusted_to_one_another(more):
+    """Beside 0 and 1, the best one point for a cubic is near 0.5, but the best two are at
+    (1 ± 1 / √5) / 2."""
+    cubic = f"y = 1000 * (b1 + b2 * x + b3 * x^2 + b4 * x^3) {more}"
+    path = study(cubic, "b[4] = normal(0, 1)", "x = range(0, 1)", "particles = 128")
+    found = sorted(itertools.chain(*designs(boed("suggest --batch 4", path))))
+    assert found == pytest.approx([0, 0.276, 0.724, 1], abs=0.05)
 
 
 def test_a_schedule_of_ones_own():
