@@ -42,7 +42,7 @@ static boed_status ask_about_whole(const Sample *sample, const CellBounds *cells
         offer_upper(score, difference(whole.upper, whole.upper_se, cells->least_rest), NULL);
     }
     if (status == BOED_OK && rest_known) {
-        score->eig = fmax(score->eig, cells->eig + whole.eig - sample->whole.lower.value);
+        score->eig = fmax(score->eig, cells->lower.value + whole.eig - sample->whole.lower.value);
     }
     return status;
 }
@@ -54,7 +54,7 @@ static boed_status fit_densities(const Sample *sample, Arena *arena, const CellB
     boed_status status = fitted_bound_find(&lower, arena, sample);
     offer_lower(score, lower, NULL);
     score->eig = fmax(score->eig, lower.value);
-    if (status != BOED_OK || (sample->question->ranking && cells->isolation < SOME_ISOLATION)) {
+    if (status != BOED_OK || (sample->question->ranking ? cells->isolation < SOME_ISOLATION : is_tight(score, TIGHT))) {
         return status;
     }
     status = linear_bounds_find(&lower, &upper, arena, sample);
@@ -100,12 +100,12 @@ static boed_status bound_targets(Sample *sample, Arena *arena, boed_score *score
     offer_lower(score, cells.lower, NULL);
     offer_upper(score, cells.upper, NULL);
     offer_entropy(sample, arena, score);
-    score->eig = cells.eig;
+    score->eig = cells.lower.value;
     score->isolation = cells.isolation;
-    if (question->ranking ? fmax(cells.isolation, whole->isolation) > SLIGHT_ISOLATION
-                          : !is_tight(score, TIGHT)) {
+    if (!question->ranking || fmax(cells.isolation, whole->isolation) > SLIGHT_ISOLATION) {
         status = fit_densities(sample, arena, &cells, score);
     }
+    score->eig += fmax(cells.likeliest - score->eig, 0) / 2 * (1 - fmin(cells.isolation / SOME_ISOLATION, 1));
     if (status == BOED_OK && !is_tight(score, TIGHT) &&
         !(whole->upper.value - whole->lower.value < 2 * TIGHT)) {
         status = ask_about_whole(sample, &cells, score);

@@ -11,6 +11,9 @@ static const double TRIAL_SHARE = 0.05, WIDER_SHARE = 0.2;
 /* Doubling a cell adds log 2 to its gain if it is far too small or far too wide. It is trusted only
  * if that adds less than this. */
 static const double SETTLED = 0.35;
+/* The least share of one doubling's worth of contrasts that the next is worth: among independent
+ * particles, and among the evenly spread ones of the prior. */
+static const double RANDOM_DECAY = 0.5, EVEN_DECAY = 0.4;
 
 typedef struct {
     const Sample *sample;
@@ -138,20 +141,43 @@ static void find_lower(const Levels *self, size_t best, double flattery, CellBou
     bounds->lower = steady_average(self, self->terms, best);
 }
 
-/* A particle's term of the lower bound on the rest. A cell that is not pure also holds some of what
- * the targets teach. That part grows at least as fast as the cell's width, so it is no more than
- * what the last doubling of each target's range would add. */
-static double least_rest(const Levels *self, size_t level, size_t position, double *added) {
-    const size_t targets = self->sample->question->targets;
+/* What is gained within a particle's cell at a level, beyond its cell at a narrower one. It is 0
+ * where the cell at `judged` is pure, which leaves nothing to doubt. */
+static double growth(const Levels *self, size_t position, size_t judged, size_t narrower) {
     const size_t j = self->sample->cells.order[position];
-    *added = 0;
-    if (!cell_at(self, level, position).pure) {
-        const size_t narrower =
-            level + targets - 1 < self->levels ? level + targets - 1 : self->levels - 1;
-        *added = self->steady[(level - 1) * self->count + j] -
-                 self->steady[narrower * self->count + j];
+    narrower = narrower < self->levels ? narrower : self->levels - 1;
+    return judged == 0 || cell_at(self, judged, position).pure
+               ? 0
+               : self->steady[(judged - 1) * self->count + j] -
+                     self->steady[narrower * self->count + j];
+}
+
+static double mean_growth(const Levels *self, size_t judged, size_t narrower) {
+    double sum = 0;
+    for (size_t i = 0; i < self->count; i++) {
+        sum += growth(self, i, judged, narrower);
     }
-    return self->plain[level * self->count + j] - *added;
+    return sum / (double)self->count;
+}
+
+/* Doubling the cells raises the gain within them for two reasons: they have more contrasts, and
+ * they take in more of what the targets teach. The first part dies away ever faster, down to a
+ * fixed rate. Whatever outlasts it is put down to the targets, and summed for each level. */
+static void find_lost(const Levels *self, double *lost) {
+    const double fastest = self->sample->question->from_prior ? EVEN_DECAY : RANDOM_DECAY;
+    size_t level = self->levels - 1;
+    double expected = mean_growth(self, level, level);
+    double decay = 1;
+    lost[level] = 0;
+    if (level > 0) {
+        lost[--level] = 0;
+    }
+    for (; level > 0; level--) {
+        const double seen = fmax(mean_growth(self, level, level), 0);
+        decay = fmin(decay, fmax(seen / expected, fastest));
+        expected = fmin(seen, decay * expected);
+        lost[level - 1] = lost[level] + seen - expected;
+    }
 }
 
 static bool all_pure(const Levels *self, size_t level) {
@@ -163,17 +189,23 @@ static bool all_pure(const Levels *self, size_t level) {
     return true;
 }
 
-/* Cells wider than the best have lost some of the targets' effect for good, so they are not used. */
-static void find_upper(const Levels *self, size_t best, CellBounds *bounds) {
-    const ContrastTerms *whole = &self->sample->whole.terms;
+/* The gain within a cell that is not pure holds some of what the targets teach. That part grows at
+ * least as fast as the cell's width, so it is no more than what doubling each target's range adds,
+ * and what narrower cells were seen to lose. Returns the likeliest gain about the targets. */
+static double find_upper(const Levels *self, size_t best, CellBounds *bounds) {
+    const Contrast *whole = &self->sample->whole;
+    const size_t more = self->sample->question->targets - 1;
+    double lost[MOST_LEVELS];
+    double likeliest = 0;
+    find_lost(self, lost);
     bounds->least_rest = (Average){0, 0};
-    bounds->upper = self->sample->whole.upper;
+    bounds->upper = whole->upper;
     for (size_t level = self->levels; level-- > best && (level > 0 || all_pure(self, 0));) {
-        double doubling = 0;
+        const double *plain = self->plain + level * self->count;
+        const double doubling = mean_growth(self, level, level + more);
         for (size_t i = 0; i < self->count; i++) {
-            double added = 0;
-            self->terms[self->sample->cells.order[i]] = least_rest(self, level, i, &added);
-            doubling += added / (double)self->count;
+            const size_t j = self->sample->cells.order[i];
+            self->terms[j] = plain[j] - growth(self, i, level, level + more) - lost[level];
         }
         const Average rest = average(self->terms, self->count);
         if (doubling > SETTLED || !(rest.value > bounds->least_rest.value)) {
@@ -181,10 +213,12 @@ static void find_upper(const Levels *self, size_t best, CellBounds *bounds) {
         }
         bounds->least_rest = rest;
         for (size_t j = 0; j < self->count; j++) {
-            self->terms[j] = whole->uppers[j] - self->terms[j];
+            self->terms[j] = whole->terms.uppers[j] - self->terms[j];
         }
         bounds->upper = steady_average(self, self->terms, level);
+        likeliest = bounds->upper.value - (whole->upper.value - whole->lower.value) - 2 * doubling;
     }
+    return likeliest;
 }
 
 /* The first level whose cells are no larger than the subsets of all pairs. */
@@ -222,7 +256,6 @@ boed_status cell_bounds_find(CellBounds *bounds, Arena *arena, const Sample *sam
     find_terms(&self);
     const size_t best = best_level(&self);
     find_lower(&self, best, flattery, bounds);
-    find_upper(&self, best, bounds);
-    bounds->eig = bounds->lower.value;
+    bounds->likeliest = find_upper(&self, best, bounds);
     return BOED_OK;
 }

@@ -6,7 +6,7 @@
 
 typedef struct {
     Average lower, upper; /* On the gain about the targets. */
-    double eig;
+    double likeliest;     /* An estimate, with more noise than the lower bound but less bias. */
     Average least_rest, most_rest; /* On the gain about the rest. */
     /* The mean weight, in its cell, of the particle that made a measurement. Near 1, a cell has too
      * few particles to show what the rest can do, and the bounds say little. */
