@@ -3,6 +3,7 @@ evaluation_sources = files(
   'chain_rule.c',
   'dispatch.c',
   'execution.c',
+  'further_runs.c',
   'giving_up.c',
   'held_runs.c',
   'predictions.c',

@@ -38,6 +38,8 @@ Predictions *predictions_new(Predictor *predictor, Budget *budget, const double 
                           .table =
                               g_hash_table_new_full(g_bytes_hash, g_bytes_equal,
                                                     (GDestroyNotify)g_bytes_unref, at_design_free)};
+    self->further =
+        g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, g_free);
     budget_allow(budget, NO_LIMIT);
     return self;
 }
@@ -45,6 +47,7 @@ Predictions *predictions_new(Predictor *predictor, Budget *budget, const double 
 void predictions_free(Predictions *self) {
     if (self) {
         g_hash_table_unref(self->table);
+        g_hash_table_unref(self->further);
         g_free(self);
     }
 }

@@ -29,6 +29,8 @@ struct Predictions {
     size_t bytes;                       /* Of those predictions. */
     size_t reused;                      /* Charged runs that came from the cache. */
     bool changed;
+    GHashTable *further; /* See further_runs.h. */
+    size_t further_bytes;
 };
 
 /* Borrows its arguments. The budget starts with no limit. */

@@ -1,12 +1,14 @@
 #include "loop/memory.h"
 
+#include "probability/noise.h"
+
 #include <math.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 /* What a particle takes across the core and the default plugins, with room to spare. */
 enum { BYTES_PER_PARTICLE = 256, BYTES_PER_PARAMETER = 128, BYTES_PER_OUTPUT = 384 };
-/* Correlated noise needs a few matrices over all the outputs of a batch. */
+/* Correlated noise of varying size needs a few matrices over all the outputs of a batch. */
 enum { BYTES_PER_CORRELATION = 32 };
 
 /* The least limit in the file `name` of a group and of those above it. In a container, the group
@@ -66,8 +68,10 @@ static double bytes_per_particle(const Study *study, size_t experiments) {
 
 static double bytes_for_batch(const Study *study, size_t experiments) {
     const double outputs = (double)study->outputs.count * (double)experiments;
+    const bool dense =
+        study->outputs.correlation && !noise_decorrelates(&study->outputs, experiments);
     return bytes_per_particle(study, experiments) * (double)study->particles +
-           (study->outputs.correlation ? BYTES_PER_CORRELATION * outputs * outputs : 0);
+           (dense ? BYTES_PER_CORRELATION * outputs * outputs : 0);
 }
 
 bool memory_check_batch(const Study *study, size_t size, size_t pending, GError **error) {

@@ -9,9 +9,13 @@
 #include <math.h>
 #include <string.h>
 
+static const double LARGEST_SCORE = 1e250; /* Sums of such stay finite. */
+
 typedef struct {
     boed_noise public;
     const Outputs *outputs;
+    Outputs independent;  /* A shallow copy with no correlation, where noise_decorrelate acts. */
+    const double *factor; /* Then the factor of the true correlation. */
     boed_family *families;
     double *correlation, *low, *high;
 } Noise;
@@ -71,21 +75,37 @@ static void log_likelihood(const boed_noise *noise, const double *observed,
     sided_log_likelihood(noise, observed, NULL, predictions, count, results);
 }
 
-boed_noise *noise_new(const Outputs *outputs, size_t copies) {
+static bool is_constant(const Outputs *outputs) {
+    bool constant = true;
+    for (size_t k = 0; k < outputs->count; k++) {
+        constant &= !outputs->each[k].scale.varies && !outputs->each[k].shape.varies;
+    }
+    return constant;
+}
+
+bool noise_decorrelates(const Outputs *outputs, size_t copies) {
+    return copies > 1 && outputs->correlation && !outputs->censored && is_constant(outputs);
+}
+
+static boed_noise *make_noise(const Outputs *outputs, size_t copies, bool constant) {
     const size_t size = outputs->count, total = size * copies;
     Noise *self = g_new0(Noise, 1);
+    if (constant && noise_decorrelates(outputs, copies)) {
+        self->factor = outputs->factor;
+        self->independent = *outputs;
+        self->independent.correlation = self->independent.factor = NULL;
+        outputs = &self->independent;
+    }
     self->outputs = outputs;
     self->families = g_new(boed_family, total);
     self->correlation = outputs->correlation ? g_new0(double, total *total) : NULL;
     self->low = g_new(double, total);
     self->high = g_new(double, total);
-    bool constant = true;
     for (size_t i = 0; i < total; i++) {
         const size_t k = i % size;
         self->families[i] = outputs->each[k].family;
         self->low[i] = outputs->each[k].working_low;
         self->high[i] = outputs->each[k].working_high;
-        constant &= !outputs->each[k].scale.varies && !outputs->each[k].shape.varies;
         if (self->correlation) {
             memcpy(self->correlation + i * total + i - k, outputs->correlation + k * size,
                    size * sizeof(double));
@@ -102,6 +122,34 @@ boed_noise *noise_new(const Outputs *outputs, size_t copies) {
                                 .high = outputs->censored ? self->high : NULL,
                                 .sided_log_likelihood = sided_log_likelihood};
     return &self->public;
+}
+
+boed_noise *noise_new(const Outputs *outputs, size_t copies) {
+    return make_noise(outputs, copies, is_constant(outputs));
+}
+
+boed_noise *noise_new_varying(const Outputs *outputs, size_t copies) {
+    return make_noise(outputs, copies, false);
+}
+
+void noise_decorrelate(const boed_noise *noise, boed_prediction *predictions, size_t count) {
+    const Noise *self = (const Noise *)noise;
+    const size_t size = self->outputs->count;
+    g_autofree double *scores = g_new0(double, size);
+    for (size_t start = 0; self->factor && start < count * noise->outputs; start += size) {
+        boed_prediction *run = predictions + start;
+        for (size_t k = 0; k < size && !isnan(run[k].center); k++) {
+            if (noise->families[k] != BOED_NORMAL) {
+                continue;
+            }
+            double score = CLAMP(run[k].center / run[k].scale, -LARGEST_SCORE, LARGEST_SCORE);
+            for (size_t j = 0; j < k; j++) {
+                score -= self->factor[k * size + j] * scores[j];
+            }
+            scores[k] = score / self->factor[k * size + k];
+            run[k] = (boed_prediction){.center = scores[k], .scale = 1};
+        }
+    }
 }
 
 void noise_free(boed_noise *noise) {

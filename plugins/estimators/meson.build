@@ -78,6 +78,7 @@ plugins += {
     'targets/detrended.c',
     'targets/fitted_bound.c',
     'targets/linear_bounds.c',
+    'targets/roughness.c',
     'targets/trend.c',
   ),
   'dependencies': [all_pairs, declare_dependency(compile_args: vectorize)],

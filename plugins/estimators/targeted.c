@@ -5,27 +5,27 @@
 #include "targets/cell_bounds.h"
 #include "targets/fitted_bound.h"
 #include "targets/linear_bounds.h"
-
+#include "targets/roughness.h"
 
 /* Isolations. Above the first a fit may do better than contrasts, and above the second they fall
  * well short. */
 static const double SLIGHT_ISOLATION = 0.03, SOME_ISOLATION = 0.25;
-static const double TIGHT = 0.05; /* In nats. */
+static const double TIGHT = 0.05, SLIGHT_GAIN = 0.03; /* In nats. */
 enum { MOST_FITTED_OUTPUTS = 128 };
 
 static const boed_option options[] = {
     {.name = "runs",
      .fallback = "2.5",
      .high = 1e6,
-     .help = "The most further model runs, for each particle, to spend on the whole gain"},
+     .help = "The most further model runs, for each particle, to spend on the bounds"},
     {0}};
 
 static Average difference(double whole, double whole_se, Average rest) {
     return (Average){whole - rest.value, hypot(whole_se, rest.se)};
 }
 
-/* Contrasts cannot show a whole gain beyond log J, but other estimators can. Runs are worth spending
- * on it only if the rest is known. */
+/* Contrasts cannot show a whole gain beyond log J, but other estimators can. Runs are worth
+ * spending on it only if the rest is known. */
 static boed_status ask_about_whole(const Sample *sample, const CellBounds *cells,
                                    boed_score *score) {
     const boed_question *question = sample->question;
@@ -54,7 +54,8 @@ static boed_status fit_densities(const Sample *sample, Arena *arena, const CellB
     boed_status status = fitted_bound_find(&lower, arena, sample);
     offer_lower(score, lower, NULL);
     score->eig = fmax(score->eig, lower.value);
-    if (status != BOED_OK || (sample->question->ranking ? cells->isolation < SOME_ISOLATION : is_tight(score, TIGHT))) {
+    if (status != BOED_OK ||
+        (sample->question->ranking ? cells->isolation < SOME_ISOLATION : is_tight(score, TIGHT))) {
         return status;
     }
     status = linear_bounds_find(&lower, &upper, arena, sample);
@@ -75,12 +76,29 @@ static void offer_entropy(const Sample *sample, Arena *arena, boed_score *score)
         }
         const Cell cell = cells->at[level][i];
         /* Values that were seen only once stand for those that were not seen at all. */
-        surprises[i] = !cell.pure ? INFINITY
-                                  : log((double)cells->count / fmax((double)cell.count - 1, 1e-3));
+        surprises[i] =
+            !cell.pure ? INFINITY : log((double)cells->count / fmax((double)cell.count - 1, 1e-3));
     }
     if (surprises) {
         offer_upper(score, average(surprises, cells->count), NULL);
     }
+}
+
+/* Cells whose targets differ bound the rest only if the outputs change little across the narrowest.
+ */
+static boed_status check_cells(const Sample *sample, Arena *arena, CellBounds *cells) {
+    const boed_question *question = sample->question;
+    if (question->ranking || cells->pure || cells->least_rest.value < SLIGHT_GAIN) {
+        return BOED_OK;
+    }
+    const double runs = question->host->number(question->host, "runs") * (double)question->count;
+    bool rough = false;
+    const boed_status status = roughness_find(&rough, arena, sample, runs);
+    if (rough) {
+        cells->upper = sample->whole.upper;
+        cells->least_rest = (Average){0, 0};
+    }
+    return status;
 }
 
 static boed_status bound_targets(Sample *sample, Arena *arena, boed_score *score) {
@@ -94,6 +112,9 @@ static boed_status bound_targets(Sample *sample, Arena *arena, boed_score *score
                   question->count, MOST_FITTED_OUTPUTS);
     CellBounds cells;
     boed_status status = arena->failed ? BOED_OK : cell_bounds_find(&cells, arena, sample);
+    if (status == BOED_OK && !arena->failed) {
+        status = check_cells(sample, arena, &cells);
+    }
     if (status != BOED_OK || arena->failed) {
         return status;
     }
@@ -105,7 +126,9 @@ static boed_status bound_targets(Sample *sample, Arena *arena, boed_score *score
     if (!question->ranking || fmax(cells.isolation, whole->isolation) > SLIGHT_ISOLATION) {
         status = fit_densities(sample, arena, &cells, score);
     }
-    score->eig += fmax(cells.likeliest - score->eig, 0) / 2 * (1 - fmin(cells.isolation / SOME_ISOLATION, 1));
+    /* Halfway to the cells' own estimate, where they have contrasts enough to give one. */
+    score->eig +=
+        fmax(cells.likeliest - score->eig, 0) / 2 * (1 - fmin(cells.isolation / SOME_ISOLATION, 1));
     if (status == BOED_OK && !is_tight(score, TIGHT) &&
         !(whole->upper.value - whole->lower.value < 2 * TIGHT)) {
         status = ask_about_whole(sample, &cells, score);

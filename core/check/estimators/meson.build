@@ -1,1 +1,1 @@
-check_sources += files('known_gain.c', 'suite.c')
+check_sources += files('known_gain.c', 'suite.c', 'targets.c')

@@ -3,6 +3,7 @@
 #include "check/estimators/suite.h"
 
 #include "check/estimators/known_gain.h"
+#include "check/estimators/targets.h"
 
 #include <math.h>
 
@@ -90,16 +91,16 @@ static bool check_noise(CheckContext *context, GError **error) {
     return estimation_judge(context, cases, G_N_ELEMENTS(cases), error);
 }
 
-static bool check_target(CheckContext *context, GError **error) {
-    const KnownGain known = {{"y = 3 u + 2 v with standard normal priors and noise, and target v",
-                              "y = 3 * u + 2 * v", PAIR, "y = normal(1)", "[study]\ntarget = v",
-                              NULL},
-                             1,
-                             log(14.0 / 10) / 2,
-                             false};
-    return context->plugin->estimator.flags & BOED_HEEDS_TARGETS
-               ? estimation_judge(context, &known, 1, error)
-               : skip(error, "it does not offer targets");
+static bool check_censored(CheckContext *context, GError **error) {
+    /* Between the limits the density would be far above 1, and so no probability. */
+    const KnownGain known = {
+        {"y = 2 + u if u > 0, else u, with u = normal(0, 1), read only between 1 and 1.01",
+         "y = u > 0 ? 2 + u : u", "u = normal(0, 1)", "y = censored(normal(0.001), 1, 1.01)", NULL,
+         NULL},
+        1,
+        G_LN2,
+        true};
+    return estimation_judge(context, &known, 1, error);
 }
 
 static bool check_failures(CheckContext *context, GError **error) {
@@ -255,9 +256,17 @@ const Check ESTIMATOR_CHECKS[] = {
      "An approximation is no bound: give it as score->eig alone.", false},
     {"noise", check_noise, "Its bounds hold for other noise, or it refuses that noise",
      "Use the functions of question->noise, or refuse in .accept what you cannot handle.", false},
+    {"censored", check_censored, "Its bounds hold for an output with limits",
+     "A measurement at a limit has a probability, not a density. Use the functions of "
+     "question->noise, or leave out BOED_HEEDS_LIMITS.",
+     false},
     {"failures", check_failures, "It survives failed runs",
      "Use question->count, and expect NaN centers from question->predict.", false},
-    {"target", check_target, "Its bounds hold the gain about a target",
+    {"target", check_parameter_targets, "Its bounds hold the gain about a parameter",
      "Use question->target_latents, or leave out BOED_HEEDS_TARGETS.", false},
+    {"derived", check_derived_targets, "Its bounds hold the gain about a derived quantity",
+     "question->target_values may be skewed, or have few values. Allow for that, or leave out "
+     "BOED_HEEDS_ANY_TARGET.",
+     false},
     {0},
 };

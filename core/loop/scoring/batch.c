@@ -1,5 +1,7 @@
 #include "loop/scoring/batch.h"
 
+#include "evaluation/further_runs.h"
+
 #include <math.h>
 
 /* NULL for a member that is not pending. */
@@ -70,7 +72,7 @@ bool batch_predict_ensemble(const DesignBatch *self, size_t count, boed_predicti
     return true;
 }
 
-bool batch_predict(const DesignBatch *self, const double *latents, size_t count,
+bool batch_predict(const DesignBatch *self, const double *latents, size_t count, bool hold,
                    boed_prediction *predictions, GError **error) {
     Campaign *campaign = self->campaign;
     const size_t width = count * campaign->study->outputs.count;
@@ -83,7 +85,11 @@ bool batch_predict(const DesignBatch *self, const double *latents, size_t count,
                                           .latents = latents,
                                           .predictions = apart + i * width};
     }
-    if (!budget_predict(&campaign->budget, campaign->predictor, requests, self->size, error)) {
+    const bool done =
+        hold && count > 0
+            ? further_runs_predict(campaign->predictions, requests, self->size, error)
+            : budget_predict(&campaign->budget, campaign->predictor, requests, self->size, error);
+    if (!done) {
         return false;
     }
     for (size_t i = 0; i < self->size; i++) {

@@ -1,5 +1,6 @@
 #include "loop/scoring/question.h"
 
+#include "probability/noise.h"
 #include "runtime/random.h"
 
 #include <math.h>
@@ -61,7 +62,10 @@ static boed_status predict(const boed_question *question, const double *latents,
         return BOED_EXHAUSTED;
     }
     GError *error = NULL;
-    batch_predict(((const Question *)question)->batch, latents, count, predictions, &error);
+    if (batch_predict(((const Question *)question)->batch, latents, count, question->ranking,
+                      predictions, &error)) {
+        noise_decorrelate(question->noise, predictions, count);
+    }
     return instance_relay(instance_of(question->host), error);
 }
 
@@ -182,11 +186,12 @@ static void add_parameter_targets(Question *self) {
             self->target_latents[i * targets + t] = scores[study->targets[t]];
         }
     }
-    for (size_t i = 0; i < targets * targets; i++) {
-        const size_t row = study->targets[i / targets];
-        const size_t column = study->targets[i % targets];
-        self->target_correlation[i] =
-            prior->correlation ? prior->correlation[row * prior->count + column] : row == column;
+    for (size_t t = 0; t < targets; t++) {
+        for (size_t u = 0; u < targets; u++) {
+            const size_t at = study->targets[t] * prior->count + study->targets[u];
+            self->target_correlation[t * targets + u] =
+                prior->correlation ? prior->correlation[at] : t == u;
+        }
     }
     self->question.targets = targets;
     self->question.target_values = self->question.target_latents = self->target_latents;
@@ -212,6 +217,7 @@ bool question_answer(const DesignBatch *batch, const boed_noise *noise, const Su
                                           .ask_about_all = ask_about_all},
                              .campaign = campaign,
                              .batch = batch};
+    noise_decorrelate(noise, survivors->predictions, survivors->count);
     if (survivors->latents) {
         add_densities(&self, survivors);
     } else {

@@ -16,7 +16,8 @@ bool estimator_accept(Instance *estimator, const boed_noise *noise, GainAbout ab
                       GError **error);
 size_t estimator_min_particles(const Instance *estimator, const boed_noise *noise);
 
-/* The survivors' score. `noise` is that of the whole batch. For survivors of several models, the
- * batch's campaign gives only the estimator and the random stream. */
+/* The survivors' score. `noise` is that of the whole batch, and may change their predictions: see
+ * noise_decorrelate. For survivors of several models, the batch's campaign gives only the estimator
+ * and the random stream. */
 bool question_answer(const DesignBatch *batch, const boed_noise *noise, const Survivors *survivors,
                      bool ranking, boed_score *score, GError **error);

@@ -22,9 +22,8 @@ static GainAbout gain_about(const Campaign *campaign) {
 
 /* Of `size` experiments. Free it with noise_free. */
 static boed_noise *noise_of(const Campaign *campaign, size_t size) {
-    boed_noise *noise = noise_new(&campaign->study->outputs, size);
-    noise->constant &= !campaign->average || campaign->average->same_noise;
-    return noise;
+    const bool same = !campaign->average || campaign->average->same_noise;
+    return (same ? noise_new : noise_new_varying)(&campaign->study->outputs, size);
 }
 
 bool scoring_accept(const Campaign *campaign, const boed_noise *noise, size_t *min_particles,

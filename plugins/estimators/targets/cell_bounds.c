@@ -4,7 +4,6 @@
 #include "common/linalg.h"
 #include "detrended.h"
 
-
 enum { BLENDING_ROUNDS = 12, BLENDING_SAMPLE = 4096 };
 /* The share that a level leaves to the wider ones while the best is sought, and after. */
 static const double TRIAL_SHARE = 0.05, WIDER_SHARE = 0.2;
@@ -57,7 +56,7 @@ static void find_terms(const Levels *self) {
 static size_t best_level(const Levels *self) {
     double totals[MOST_LEVELS] = {0};
     for (size_t i = 0; i < self->count; i++) {
-        double products[MOST_LEVELS];
+        double products[MOST_LEVELS] = {0};
         for (size_t r = 0; r < self->draws; r++) {
             const double *ratios = self->ratios + (i * self->draws + r) * self->levels;
             double wider = ratios[0];
@@ -256,6 +255,7 @@ boed_status cell_bounds_find(CellBounds *bounds, Arena *arena, const Sample *sam
     find_terms(&self);
     const size_t best = best_level(&self);
     find_lower(&self, best, flattery, bounds);
+    bounds->pure = all_pure(&self, levels - 1);
     bounds->likeliest = find_upper(&self, best, bounds);
     return BOED_OK;
 }

@@ -11,6 +11,7 @@ typedef struct {
     /* The mean weight, in its cell, of the particle that made a measurement. Near 1, a cell has too
      * few particles to show what the rest can do, and the bounds say little. */
     double isolation;
+    bool pure; /* Whether the contrasts have exactly their particle's targets. */
 } CellBounds;
 
 /* Check `arena->failed` before using the result. */
