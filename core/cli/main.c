@@ -17,6 +17,7 @@ static const Command *const COMMANDS[] = {
     &POSTERIOR_COMMAND, // see,
     &REPORT_COMMAND,    // and show.
     &PREDICT_COMMAND,   // Explore.
+    &COMPARE_COMMAND,   //
     &EIG_COMMAND,       //
     &RUN_COMMAND,       //
     &RUNS_COMMAND,      //

@@ -222,38 +222,50 @@ static bool open_store(const Workspace *self, GError **error) {
     return predictor_open(self->predictor, &(Keeping){store, cache, say}, error);
 }
 
-/* A command that fails prints no other warnings, but these may say why, or what was not kept. */
-static void warn_of_store(const Workspace *self) {
+void workspace_warn_after_error(const Workspace *self) {
     g_autoptr(Warnings) warnings = warnings_new();
     predictor_warn(self->predictor, predictor_total(self->predictor)->failed > 0, warnings);
     print_warnings(warnings);
 }
 
+bool workspace_open(Workspace *self, Study *study, bool with_data, GError **error) {
+    size_t threads = 0;
+    if (!workspace_threads(self->arguments, &threads, error)) {
+        study_free(study);
+        return false;
+    }
+    self->runtime = runtime_new(self->registry, study, threads, error);
+    self->predictor = self->runtime ? predictor_new(self->runtime, error) : NULL;
+    if (!self->predictor || predictor_served(self->predictor)) {
+        return self->predictor != NULL;
+    }
+    if (!open_store(self, error)) {
+        return false;
+    }
+    Dataset *data = with_data ? read_data(self, study, error) : dataset_new(study);
+    const bool cached =
+        with_data && self->study_path && !arguments_value(self->arguments, FLAG_NO_CACHE);
+    g_autofree char *cache = cached ? workspace_sibling(self, CACHE_ENDING) : NULL;
+    self->campaign = data ? campaign_new(self->predictor, data, cache, error) : NULL;
+    return self->campaign != NULL;
+}
+
 bool workspace_run(const Arguments *arguments, bool with_data, WorkspaceAction action,
                    GError **error) {
     g_auto(Workspace) self = {0};
-    size_t threads = 0;
-    Study *study =
-        workspace_threads(arguments, &threads, error)
-            ? workspace_read_study(&self, arguments, arguments_operand(arguments, 0), error)
-            : NULL;
-    self.runtime = study ? runtime_new(self.registry, study, threads, error) : NULL;
-    self.predictor = self.runtime ? predictor_new(self.runtime, error) : NULL;
-    if (!self.predictor || predictor_served(self.predictor)) {
-        return self.predictor != NULL;
-    }
-    if (!open_store(&self, error)) {
+    Study *study = workspace_read_study(&self, arguments, arguments_operand(arguments, 0), error);
+    if (!study || !workspace_open(&self, study, with_data, error)) {
         return false;
     }
-    Dataset *data = with_data ? read_data(&self, study, error) : dataset_new(study);
-    const bool cached = with_data && self.study_path && !arguments_value(arguments, FLAG_NO_CACHE);
-    g_autofree char *cache = cached ? workspace_sibling(&self, CACHE_ENDING) : NULL;
-    self.campaign = data ? campaign_new(self.predictor, data, cache, error) : NULL;
-    if (self.campaign && action(&self, error)) {
+    if (!self.campaign || action(&self, error)) {
         return true;
     }
-    warn_of_store(&self);
+    workspace_warn_after_error(&self);
     return false;
+}
+
+bool workspace_is_of(const Workspace *self, const char *path) {
+    return is_same_file(path, self->study_path);
 }
 
 bool workspace_check_output(const Workspace *self, const char *path, const char *flag,

@@ -26,6 +26,14 @@ bool workspace_apply_settings(const Arguments *arguments, Document *document, GE
 /* What --threads asks for. */
 bool workspace_threads(const Arguments *arguments, size_t *threads, GError **error);
 
+/* Takes the study that was read, even on failure, and makes all the rest. In a copy of boed that
+ * only makes runs for another, it leaves `campaign` NULL. */
+bool workspace_open(Workspace *self, Study *study, bool with_data, GError **error);
+/* A command that fails prints no other warnings, but these may say why, or what was not kept. */
+void workspace_warn_after_error(const Workspace *self);
+/* Whether `path` leads to its study. */
+bool workspace_is_of(const Workspace *self, const char *path);
+
 typedef bool (*WorkspaceAction)(Workspace *workspace, GError **error);
 
 /* Opens the study that the first operand names, and calls `action` with a campaign on its data; or,

@@ -138,7 +138,7 @@ char *design_text(Space *space, const double *design) {
 }
 
 char *about_targets(const Study *study) {
-    GString *text = g_string_new(NULL);
+    GString *text = g_string_new(study->compared ? " about which model is right" : NULL);
     for (size_t i = 0; i < study->target_count; i++) {
         g_string_append_printf(text, "%s%s", i ? ", " : " about ",
                                study_quantity_name(study, study->targets[i]));

@@ -36,6 +36,7 @@ typedef struct {
     size_t
         *targets; /* Rising numbers of quantities. There are none if all parameters are wanted. */
     size_t target_count;
+    bool compared;      /* Whether gains are about which of several studies is right instead. */
     char *data;         /* A path to open, or NULL if not given. */
     char **long_format; /* The headings of the outputs' names and of their values, or NULL. */
     /* candidate_count x design variables: distinct, in range and allowed. */

@@ -9,6 +9,7 @@ extern const Command POSTERIOR_COMMAND;
 extern const Command REPORT_COMMAND;
 
 extern const Command PREDICT_COMMAND;
+extern const Command COMPARE_COMMAND;
 extern const Command EIG_COMMAND;
 extern const Command RUN_COMMAND;
 extern const Command RUNS_COMMAND;

@@ -1,5 +1,6 @@
 cli_sources += files(
   'check.c',
+  'compare.c',
   'eig.c',
   'new.c',
   'observe.c',

@@ -7,6 +7,7 @@ cli_sources += files(
   'posterior_text.c',
   'progress_line.c',
   'readings.c',
+  'scores_text.c',
   'summary.c',
   'text_table.c',
   'verdicts.c',

@@ -133,6 +133,7 @@ RunCounts comparison_run_counts(const Comparison *self) {
         all.model += own.model;
         all.update += own.update;
         all.failed += own.failed;
+        all.stored += own.stored;
         all.reused += own.reused;
     }
     return all;

@@ -12,7 +12,7 @@ typedef struct {
     Campaign joint;
 } Comparison;
 
-/* Learns from each campaign's data. The studies must agree: see study/rival.h. */
+/* Learns from each campaign's data. The studies must agree: see rival.h. */
 Comparison *comparison_new(Campaign *const *campaigns, size_t count, GError **error);
 void comparison_free(Comparison *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Comparison, comparison_free)

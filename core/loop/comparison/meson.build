@@ -1,4 +1,5 @@
 loop_sources += files(
   'comparison.c',
   'model_average.c',
+  'rival.c',
 )
