@@ -16,9 +16,9 @@
 #include <string.h>
 
 static const char *const settings[] = {
-    "steps",    "particles",  "budget",        "batch",      "seed",       "target",
-    "data",     "candidates", "cost",          "constraint", "stop_gain",  "folder",
-    "max_runs", "keep_runs",  "model_version", "sweep",      "long_format", "repeats"};
+    "steps",         "particles", "budget",      "batch",       "seed",   "target",   "data",
+    "candidates",    "cost",      "constraint",  "stop_gain",   "folder", "max_runs", "keep_runs",
+    "model_version", "sweep",     "plugin_path", "long_format", "repeats"};
 
 static const Entry *setting(const Study *self, const char *key) {
     return document_find(self->document, "study", key);
