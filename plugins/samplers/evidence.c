@@ -26,7 +26,14 @@ static double tally_variance(const Tally *tally, double independent) {
 }
 
 void evidence_revise(Evidence *evidence, Evidence fresh) {
-    if (fresh.variance < fmax(evidence->variance, 0.1 * 0.1))
+    if (!(fresh.variance < fmax(evidence->variance, 0.1 * 0.1)))
+        return;
+    /* The earlier estimate is unbiased, and so hardly ever many times too high. A fresh one that is
+     * far lower shows that the particles have shrunk into a part of the posterior. */
+    const double allowed = 5 + 3 * fmin(sqrt(evidence->variance), 1);
+    if (isfinite(evidence->variance) && fresh.value < evidence->value - allowed)
+        evidence->variance = fmax(evidence->variance, 1);
+    else
         *evidence = fresh;
 }
 

@@ -10,7 +10,8 @@ typedef struct {
     double variance; /* Of `value`; infinite if nothing is known. */
 } Evidence;
 
-/* Replaces an estimate that has inherited every earlier error by a fresh one, if that is fair. */
+/* Replaces an estimate that has inherited every earlier error by a fresh one, if that is fair.
+ * If the two show that particles were lost, it keeps the first and makes it unsure. */
 void evidence_revise(Evidence *evidence, Evidence fresh);
 
 /* How many independent points count x dimensions `points` are worth, if copies are neighbours. */

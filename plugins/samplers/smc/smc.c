@@ -6,7 +6,6 @@
 #include "rows.h"
 #include "samplers/latent_prior.h"
 #include "state.h"
-#include "subspace.h"
 #include "tempering.h"
 
 #include <math.h>
@@ -23,12 +22,14 @@ enum {
     FOR_ORDER,
     FOR_DEPENDENCE,
     FOR_FIT,
+    FOR_REFIT,
     FOR_CORRECTION,
     FOR_EVIDENCE,
     FOR_SEPARATING
 };
 
-/* Spreads of a fit's log weights: see correction.h. */
+/* Spreads of a fit's log weights: see correction.h. A poor fit may lie many sds from the posterior.
+ * Particles that start there can seem to mix before they arrive, unlike those from the prior. */
 static const double CLOSE_FIT = 1, POOR_FIT = 3;
 enum { FEWEST_PARTICLES = 256 };
 static const double UNMIXED_MEMORY = 0.5, UNSURE_EVIDENCE = 0.5;
@@ -86,7 +87,7 @@ static boed_status search_again(Smc *smc, const boed_data *data) {
 static bool fit_serves(const ModelFit *fit, FitOutcome outcome, const Dependence *dependence,
                        const boed_data *data) {
     const double spread = fit->state.spread;
-    if (outcome == FIT_USELESS || spread == INFINITY)
+    if (outcome == FIT_USELESS || !(spread <= POOR_FIT))
         return false;
     if (spread <= CLOSE_FIT)
         return true;
@@ -94,8 +95,7 @@ static bool fit_serves(const ModelFit *fit, FitOutcome outcome, const Dependence
     Partition partition;
     const bool partitioned = partition_find(&partition, &arena, dependence, data->parameters);
     arena_clear(&arena);
-    const bool shapeless = smc_particles(data) < particles_for_a_shape(data->parameters);
-    return !partitioned && (spread <= POOR_FIT || (shapeless && outcome == FIT_SETTLED));
+    return !partitioned;
 }
 
 /* The old rows are fitted again whenever the rows have doubled, which keeps the cost linear. */
@@ -105,7 +105,7 @@ static boed_status fit_row(Smc *smc, const boed_data *data) {
     boed_status status = model_fit_add_row(fit, data, stream_for(data, FOR_FIT), &outcome);
     const bool due = outcome != FIT_USELESS && data->rows >= 2 * fit->state.refitted_rows;
     if (status == BOED_OK && due)
-        status = model_fit_refit(fit, data, stream_for(data, FOR_FIT), &outcome);
+        status = model_fit_refit(fit, data, stream_for(data, FOR_REFIT), &outcome);
     if (status != BOED_OK ||
         (due ? fit_serves(fit, outcome, &smc->dependence, data) : outcome != FIT_USELESS))
         return status;
@@ -210,7 +210,7 @@ static boed_status draw_from_fit(const Smc *smc, const boed_data *data, Arena *a
     FitOutcome outcome = FIT_SETTLED;
     boed_status status = BOED_OK;
     if (fit.state.refitted_rows < data->rows) {
-        status = model_fit_refit(&fit, data, stream_for(data, FOR_FIT), &outcome);
+        status = model_fit_refit(&fit, data, stream_for(data, FOR_REFIT), &outcome);
         if (status != BOED_OK || !fit_serves(&fit, outcome, &smc->dependence, data))
             return status;
     }

@@ -4,11 +4,17 @@
 #include "samplers/latent_prior.h"
 
 #include <math.h>
+#include <string.h>
+
+enum { MOST_ROUNDS = 6 }; /* Of draws for the blocks. They end once the evidence is this sure: */
+static const double SURE = 0.06;
 
 typedef struct {
     BlockMover mover;
     size_t count;     /* Draws of the shared latents, which are the mover's first landings. */
-    double *ratios;   /* For each of those: see evidence.h. */
+    double *outer;    /* For each of those, the log of the prior over the proposal. */
+    double *ratios;   /* For each: see evidence.h. */
+    size_t draws;     /* Of each block, for each. */
     double *sums;     /* For each and each block, the log of the sum of its draws' weights. */
     double *log_odds; /* Likewise, the log of the prior over the proposal at the latest draw. */
 } Integral;
@@ -26,7 +32,7 @@ static void draw_shared(Integral *self, boed_stream stream) {
         host->uniform(stream, i, &uniform, 1);
         host->normal(boed_substream(stream, 0), i, point, shared);
         proposal_draw(proposal, uniform, point);
-        self->ratios[i] =
+        self->outer[i] =
             log_prior(point, shared) - proposal_log_density(proposal, point, self->mover.scratch);
     }
 }
@@ -51,12 +57,11 @@ static void draw_blocks(Integral *self, size_t draw, boed_stream stream) {
     }
 }
 
-static boed_status integrate(Integral *self, boed_stream stream) {
+static boed_status run_round(Integral *self, boed_stream stream) {
     BlockMover *mover = &self->mover;
     const size_t blocks = mover->partition.blocks, entries = self->count * (blocks + 1);
-    const size_t draws = 1 + (size_t)(1.5 * sqrt((double)blocks));
-    draw_shared(self, boed_substream(stream, 0));
-    for (size_t draw = 1; draw <= draws; draw++) {
+    for (size_t left = 1 + (size_t)(1.5 * sqrt((double)blocks)); left > 0; left--) {
+        const size_t draw = ++self->draws;
         for (size_t i = 0; i < self->count; i++)
             draw_blocks(self, i, boed_substream(stream, draw));
         const boed_status status = block_points_evaluate(&mover->landings, self->count, NULL,
@@ -69,8 +74,21 @@ static boed_status integrate(Integral *self, boed_stream stream) {
             self->sums[i] = log_sum_exp(terms, draw == 1 ? 1 : 2);
         }
     }
+    memcpy(self->ratios, self->outer, self->count * sizeof(double));
     for (size_t i = 0; i < entries; i++)
-        self->ratios[i / (blocks + 1)] += self->sums[i] - log((double)draws);
+        self->ratios[i / (blocks + 1)] += self->sums[i] - log((double)self->draws);
+    return BOED_OK;
+}
+
+static boed_status integrate(Integral *self, boed_stream stream, Evidence *evidence) {
+    const size_t rounds = self->mover.partition.blocks > 0 ? MOST_ROUNDS : 1;
+    draw_shared(self, boed_substream(stream, 0));
+    for (size_t round = 0; round < rounds && !(evidence->variance < SURE * SURE); round++) {
+        const boed_status status = run_round(self, stream);
+        if (status != BOED_OK)
+            return status;
+        *evidence = evidence_by_importance(self->ratios, self->count);
+    }
     return BOED_OK;
 }
 
@@ -80,18 +98,19 @@ boed_status block_evidence_revise(Population *population, const boed_data *data,
     Integral self = {.count = population->count / 2};
     if (!block_mover_init(&self.mover, &arena, data, population))
         return arena_finish(&arena, data->host, BOED_OK);
+    self.outer = arena_doubles(&arena, self.count);
     self.ratios = arena_doubles(&arena, self.count);
     self.sums = arena_doubles(&arena, self.count * (self.mover.partition.blocks + 1));
     self.log_odds = arena_doubles(&arena, self.count * (self.mover.partition.blocks + 1));
     if (arena.failed)
         return arena_finish(&arena, data->host, BOED_OK);
+    Evidence evidence = {NAN, INFINITY};
     boed_status status = block_mover_start(&self.mover, boed_substream(stream, 0));
     if (status == BOED_OK)
         status = block_mover_fit(&self.mover);
     if (status == BOED_OK)
-        status = integrate(&self, boed_substream(stream, 1));
+        status = integrate(&self, boed_substream(stream, 1), &evidence);
     if (status == BOED_OK && !population->dependence->refuted)
-        evidence_revise(&population->state.evidence,
-                        evidence_by_importance(self.ratios, self.count));
+        evidence_revise(&population->state.evidence, evidence);
     return arena_finish(&arena, data->host, status);
 }

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* Of the draws from the prior, those that come nearest to a row take a step up each slope. */
-enum { DRAWS = 256, NEAREST = 24, MOST_READINGS = 8, ENOUGH_REVERSED = 2 };
+enum { DRAWS = 256, NEAREST = 24, MOST_READINGS = 8 };
 static const double STEP = 0.25;
 static const double NOTABLE_FALL = 0.1; /* In a level. */
 
@@ -64,7 +64,7 @@ static boed_status try_reading(const Search *self, const Reading *reading, const
         reversed +=
             reading_level(reading, data, self->after[n * outputs + reading->output].center) <
             starts[n] - NOTABLE_FALL;
-    *found = reversed >= ENOUGH_REVERSED;
+    *found = reversed > 0;
     return status;
 }
 
