@@ -120,8 +120,10 @@ static bool take_row(Dataset *self, const Sheet *sheet, size_t *next, GError **e
         measured |= !isnan(row->observed[k]);
         pending |= row->awaited[k];
     }
+    size_t part = 0;
     if (((measured || pending) &&
-         !outputs_check(outputs, row->design, row->observed, row->place, error)) ||
+         (!sweep_find(&sheet->study->sweep, row->design, row->place, &part, error) ||
+          !outputs_check(outputs, row->design, row->observed, row->place, error))) ||
         (row->sides && !outputs_check_sides(outputs, row->sides, row->place, error))) {
         return false;
     }

@@ -216,7 +216,8 @@ GArray *choice_batch(Campaign *campaign, const BatchRequest *request, GError **e
     if (!campaign_find_targets(campaign, error)) {
         return NULL;
     }
-    const size_t each = left_for_scores(campaign->study, campaign->study->budget);
+    const size_t whole = left_for_scores(campaign->study, campaign->study->budget);
+    const size_t each = whole ? whole - predictor_hold_back(campaign->predictor, whole / 2) : 0;
     const size_t budget = request->size > 1 ? each - each / SHARE : each;
     g_auto(Selection) selection =
         selection_new(campaign, request->domain, request->size, each * request->size);
@@ -309,6 +310,9 @@ static bool prepare_given(Campaign *campaign, size_t count, size_t together, siz
         CLAMP(request->particles, request->min_particles, targets_particles(campaign->study));
     request->particles =
         affordable_particles(*budget ? *budget / all : most, request->min_particles, most);
+    if (*budget) {
+        *budget -= predictor_hold_back(campaign->predictor, *budget - all * request->particles);
+    }
     budget_allow(&campaign->budget, *budget ? pending * request->particles : NO_LIMIT);
     *budget -= *budget ? pending * request->particles : 0;
     return scoring_prepare_pending(campaign, request->particles, error);

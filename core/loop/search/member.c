@@ -27,9 +27,10 @@ bool nothing_works(const Campaign *campaign, GError **error) {
 static bool optimize(Search *search, size_t budget, bool *found, GError **error) {
     Campaign *campaign = search->selection->campaign;
     const boed_search *limits = &search->geometry.search;
+    /* Rounded up, so that a few runs held back for repeat tests do not halve the particles. */
+    const size_t share = (budget + FINAL_SHARE - 1) / FINAL_SHARE;
     const size_t reserve =
-        MIN(budget, affordable_particles(budget / FINAL_SHARE, limits->min_particles,
-                                         limits->max_particles));
+        MIN(budget, affordable_particles(share, limits->min_particles, limits->max_particles));
     g_auto(Stage) stage = progress_begin("Searching designs");
     progress_part(stage, campaign->runtime->instances[BOED_KIND_OPTIMIZER], 0, 1);
     budget_allow(&campaign->budget, budget ? budget - reserve : NO_LIMIT);
