@@ -41,8 +41,9 @@ _boed() {
         [[ -z $current ]] || _boed_offer -d
         ;;
     --language) _boed_offer -W 'c fortran python' ;;
+    --forget) _boed_offer -W 'failed old all' ;;
     --plugin-path) _boed_offer -d ;;
-    --data | --out | --replay | --samples | --trace) _boed_offer -f ;;
+    --data | --export | --import | --out | --replay | --samples | --trace) _boed_offer -f ;;
     *)
         if [[ $current != -* ]]; then
             _boed_operand

@@ -7,12 +7,14 @@ import plans
 import routes
 import sequential
 import speed
+import store
 import updates
 import workers
 
 # The last installs Pyro, which takes some gigabytes.
 BENCHMARKS = {
-    module.__name__: module for module in (speed, sequential, updates, routes, plans, workers, accuracy)
+    module.__name__: module
+    for module in (speed, sequential, updates, routes, plans, workers, store, accuracy)
 }
 
 

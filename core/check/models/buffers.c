@@ -48,7 +48,7 @@ static bool inspect_batches(CheckContext *context, Inspection inspect, GError **
 
 static bool all_written(const ModelFixture *fixture, const Batch *before, const Batch *after,
                         GError **error) {
-    const Signature *signature = &fixture->study->signature;
+    const Signature *signature = study_run_signature(fixture->study);
     for (size_t row = 0; row < after->count; row++) {
         for (size_t i = 0; !batch_failed(after, row) && i < signature->outputs; i++) {
             if (value_is_unwritten(batch_outputs(after, row)[i])) {
@@ -105,8 +105,8 @@ static bool inputs_kept(const ModelFixture *fixture, const Batch *before, const 
     const Study *study = fixture->study;
     return is_unchanged(&before->parameters, &after->parameters, study->signature.parameter_names,
                         study->signature.parameters, error) &&
-           is_unchanged(&before->design, &after->design, study->space.names, study->space.count,
-                        error);
+           is_unchanged(&before->design, &after->design, study_run_signature(study)->design_names,
+                        study_run_signature(study)->designs, error);
 }
 
 bool model_leaves_inputs(CheckContext *context, GError **error) {

@@ -17,7 +17,7 @@ static size_t difference(const Batch *one, size_t row, const Batch *other, size_
         (batch_failed(one, row) && batch_failed(other, other_row))) {
         return SIZE_MAX;
     }
-    for (size_t i = 0; i < one->study->signature.outputs; i++) {
+    for (size_t i = 0; i < study_run_signature(one->study)->outputs; i++) {
         if (batch_outputs(one, row)[i] != batch_outputs(other, other_row)[i]) {
             return i;
         }
@@ -42,8 +42,8 @@ static bool agree(const ModelFixture *fixture, const Batch *one, size_t first, c
             g_autofree char *other_text = value_text(other, row, output);
             model_fixture_point_at(fixture, one, first + row);
             return broken(error, "%s was %s %s, and %s %s",
-                          fixture->study->signature.output_names[output], one_text, one_way,
-                          other_text, other_way);
+                          study_run_signature(fixture->study)->output_names[output], one_text,
+                          one_way, other_text, other_way);
         }
     }
     return true;

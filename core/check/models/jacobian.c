@@ -24,9 +24,9 @@ static double width_of(const Prior *prior, size_t parameter) {
 
 static double derivative(const Point *at, size_t output, size_t parameter) {
     const Study *study = at->fixture->study;
-    return at->exact->derivatives
-        .values[(at->row * study->signature.outputs + output) * study->signature.parameters +
-                study->prior.positions[parameter]];
+    return at->exact->derivatives.values[(at->row * study_run_signature(study)->outputs + output) *
+                                             study->signature.parameters +
+                                         study->prior.positions[parameter]];
 }
 
 static double negligible_slope(const Point *at, size_t output, size_t parameter) {
@@ -59,7 +59,7 @@ static void compare(const Point *at, size_t parameter, const Batch *pair, bool *
                     double *slopes) {
     const size_t position = at->fixture->study->prior.positions[parameter];
     const double run = batch_parameters(pair, 1)[position] - batch_parameters(pair, 0)[position];
-    for (size_t i = 0; i < at->fixture->study->signature.outputs; i++) {
+    for (size_t i = 0; i < study_run_signature(at->fixture->study)->outputs; i++) {
         const double high = batch_outputs(pair, 1)[i];
         const double slope = (high - batch_outputs(pair, 0)[i]) / run;
         const double allowed = TOLERANCE * fabs(slope) + negligible_slope(at, i, parameter) +
@@ -71,7 +71,7 @@ static void compare(const Point *at, size_t parameter, const Batch *pair, bool *
 
 static bool check_parameter(const Point *at, size_t parameter, GError **error) {
     const Study *study = at->fixture->study;
-    const size_t outputs = study->signature.outputs;
+    const size_t outputs = study_run_signature(study)->outputs;
     g_autofree bool *confirmed = g_new0(bool, outputs);
     g_autofree double *slopes = g_new0(double, outputs);
     for (size_t i = 0; i < outputs; i++) {
@@ -94,7 +94,7 @@ static bool check_parameter(const Point *at, size_t parameter, GError **error) {
     model_fixture_point_at(at->fixture, at->exact, at->row);
     return broken(error,
                   "the derivative of %s by %s is given as %.6g, and differences make it %.6g",
-                  study->signature.output_names[doubted], study->prior.names[parameter],
+                  study_run_signature(study)->output_names[doubted], study->prior.names[parameter],
                   derivative(at, doubted, parameter), slopes[doubted]);
 }
 

@@ -58,7 +58,9 @@ Batch *model_fixture_draw(const ModelFixture *self, size_t number, size_t count,
     random_normal(boed_substream(stream, PARAMETER_STREAM), 0, draws, count * study->prior.count);
     prior_map(&study->prior, draws, count, draws);
     prior_complete(&study->prior, draws, count, batch->parameters.values);
-    draw_design(self, boed_substream(stream, DESIGN_STREAM), batch->design.values);
+    g_autofree double *design = g_new(double, study->space.count);
+    draw_design(self, boed_substream(stream, DESIGN_STREAM), design);
+    sweep_leave_out(&study->sweep, design, study->space.count, batch->design.values);
     if (self->model->uses_step) {
         batch->step += (number - 1) % (study->steps ? MIN(study->steps, STEPS_TRIED) : STEPS_TRIED);
     }

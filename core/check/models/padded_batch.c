@@ -54,13 +54,13 @@ bool padded_is_overrun(const PaddedArray *self, ptrdiff_t *index) {
 }
 
 Batch *batch_new(const Study *study, size_t count, bool differentiate) {
-    const size_t outputs = count * study->signature.outputs;
+    const size_t outputs = count * study_run_signature(study)->outputs;
     Batch *self = g_new(Batch, 1);
     *self = (Batch){.study = study,
                     .count = count,
                     .step = 1,
                     .parameters = padded_new(count * study->signature.parameters, INPUT_FENCE),
-                    .design = padded_new(study->space.count, INPUT_FENCE),
+                    .design = padded_new(study_run_signature(study)->designs, INPUT_FENCE),
                     .outputs = padded_new(outputs, OUTPUT_FENCE),
                     .derivatives = padded_new(
                         differentiate ? outputs * study->signature.parameters : 0, OUTPUT_FENCE),
@@ -107,7 +107,7 @@ static void fail_run(const boed_batch *batch, size_t row, bool lost, const char 
         self->stray_row = true;
         return;
     }
-    self->outputs.values[row * self->study->signature.outputs] = NAN;
+    self->outputs.values[row * study_run_signature(self->study)->outputs] = NAN;
     self->lost[row] = lost;
     g_free(self->reasons[row]);
     self->reasons[row] = g_utf8_make_valid(message, -1);
@@ -132,7 +132,7 @@ Request *batch_request(const Batch *self) {
                             .step = self->step,
                             .parameters = self->study->signature.parameters,
                             .designs = self->design.count,
-                            .outputs = self->study->signature.outputs,
+                            .outputs = study_run_signature(self->study)->outputs,
                             .differentiate = self->derivatives.count > 0};
     Request *request = g_malloc0(request_size(&header));
     *request = header;
@@ -163,13 +163,13 @@ double *batch_parameters(const Batch *self, size_t row) {
 }
 
 const double *batch_outputs(const Batch *self, size_t row) {
-    return self->outputs.values + row * self->study->signature.outputs;
+    return self->outputs.values + row * study_run_signature(self->study)->outputs;
 }
 
 bool batch_failed(const Batch *self, size_t row) {
     const double *outputs = batch_outputs(self, row);
     bool failed = false;
-    for (size_t i = 0; i < self->study->signature.outputs; i++) {
+    for (size_t i = 0; i < study_run_signature(self->study)->outputs; i++) {
         failed |= !isfinite(outputs[i]) && !value_is_unwritten(outputs[i]);
     }
     return failed;
@@ -184,8 +184,8 @@ char *batch_describe(const Batch *self, size_t row) {
     const Study *study = self->study;
     g_autofree char *parameters = some_values(
         study->signature.parameter_names, batch_parameters(self, row), study->signature.parameters);
-    g_autofree char *design =
-        some_values(study->space.names, self->design.values, study->space.count);
+    g_autofree char *design = some_values(study_run_signature(study)->design_names,
+                                          self->design.values, study_run_signature(study)->designs);
     g_autofree char *place =
         self->count > 1 ? g_strdup_printf(" (run %zu in a batch of %zu)", row + 1, self->count)
                         : g_strdup("");
