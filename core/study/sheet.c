@@ -118,7 +118,7 @@ Sheet *sheet_parse(Study *study, const char *text, const char *name, GError **er
         }
         self->last_step = MAX(self->last_step, sheet_row(self, row)->step);
     }
-    if (names.ignored > 0 && self->cells->len == 0) {
+    if (study->long_format && names.ignored > 0 && self->cells->len == 0) {
         g_autofree char *hint =
             name_hint("", (const char *const *)study->outputs.names, study->outputs.count);
         refuse(error, name, "no row's %s is one of the study's outputs%s", study->long_format[0],

@@ -39,6 +39,9 @@ static char *with_underscores(const char *text) {
 
 Heading heading_parse(const char *text) {
     g_autoptr(GString) rest = g_string_new(strlen(text) > LONGEST_HEADING ? "" : text);
+    /* East Asian keyboards give wide brackets. */
+    g_string_replace(rest, "\uff08", "(", 0);
+    g_string_replace(rest, "\uff09", ")", 0);
     Heading self = {.unit = take_unit(rest)};
     self.name = with_underscores(text_trim(rest->str));
     const char *last = strrchr(self.name, '_');
