@@ -4,6 +4,7 @@ import argparse
 
 import accuracy
 import plans
+import reading
 import routes
 import sequential
 import speed
@@ -14,7 +15,7 @@ import workers
 # The last installs Pyro, which takes some gigabytes.
 BENCHMARKS = {
     module.__name__: module
-    for module in (speed, sequential, updates, routes, plans, workers, store, accuracy)
+    for module in (speed, sequential, updates, reading, routes, plans, workers, store, accuracy)
 }
 
 

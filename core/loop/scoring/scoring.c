@@ -130,7 +130,7 @@ static bool score_members(DesignBatch batch, const boed_noise *noise, const Scor
     }
     if (!isfinite(found.eig)) {
         const Space *space = &campaign->study->space;
-        g_autofree char *design = values_text(space->names, score->design, space->count);
+        g_autofree char *design = space_describe(space, score->design);
         return fault(error, BOED_FAILED,
                      "the estimator '%s' gave no estimate at %s; try another with --estimator",
                      name, design);
