@@ -9,13 +9,25 @@ import routes
 import sequential
 import speed
 import store
+import targets
 import updates
 import workers
 
 # The last installs Pyro, which takes some gigabytes.
 BENCHMARKS = {
     module.__name__: module
-    for module in (speed, sequential, updates, reading, routes, plans, workers, store, accuracy)
+    for module in (
+        speed,
+        sequential,
+        targets,
+        updates,
+        reading,
+        routes,
+        plans,
+        workers,
+        store,
+        accuracy,
+    )
 }
 
 

@@ -174,5 +174,7 @@ def test_an_estimator_of_parameters_alone_is_refused_a_derived_target():
 
 def test_the_harness_catches_an_estimator_that_ignores_targets():
     done = call("check", stranger("BOED_HEEDS_ANY_TARGET"))
-    failed = {line.split()[1] for line in done.stdout.splitlines() if line.lower().split()[:1] == ["fail"]}
+    failed = {
+        line.split()[1] for line in done.stdout.splitlines() if line.lower().split()[:1] == ["fail"]
+    }
     assert failed == {"target", "derived"}
