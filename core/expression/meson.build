@@ -3,8 +3,11 @@ expression_sources = files(
   'constraint.c',
   'expression.c',
   'functions.c',
+  'operand.c',
+  'reader.c',
   'syntax.c',
   'vocabulary.c',
+  'words.c',
 )
 expression_dependencies = [base, dependency('muparser', include_type: 'system')]
 expression = declare_dependency(
