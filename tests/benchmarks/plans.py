@@ -36,7 +36,9 @@ def suggest(*words: object) -> tuple[list[dict[str, Any]], tuple[str, str, str]]
 def candidates_row(folder: Path, count: int) -> Row:
     draw = random.Random(count)
     limits = {"celsius": (30, 100), "minutes": (5, 120), "catalyst": (0.5, 5), "solvent": (0, 1)}
-    rows = (",".join(f"{draw.uniform(*ends):.3f}" for ends in limits.values()) for _ in range(count))
+    rows = (
+        ",".join(f"{draw.uniform(*ends):.3f}" for ends in limits.values()) for _ in range(count)
+    )
     (folder / "list.csv").write_text("\n".join([",".join(limits), *rows]))
     words = "yield.ini", f"--set=study.candidates={folder / 'list.csv'}"
     found, cost = suggest(*words)

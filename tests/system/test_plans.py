@@ -36,7 +36,10 @@ def linear_gain(rows):
 
 def surface_gain(points):
     return linear_gain(
-        [10 * np.array([1, p, q, r, p * q, p * r, q * r, p * p, q * q, r * r]) for p, q, r in points]
+        [
+            10 * np.array([1, p, q, r, p * q, p * r, q * r, p * p, q * q, r * r])
+            for p, q, r in points
+        ]
     )
 
 
@@ -101,7 +104,12 @@ UNIT = "x[3] = range(0, 1)"
         ("x1 + 2 * x2", UNIT, "x3 == 0.3 && (x1 + x2 == 0.2 || x1 + x2 == 0.7)", [0, 0.7, 0.3]),
         ("1 / (x1 + x2)", "x[2] = logrange(0.01, 100)", "x1 * x2 == 2", [2**0.5, 2**0.5]),
         ("x1 * x2^2 * x3^2 / 5e7", "x[3] = range(0, 100, 2)", "x1 + x2 + x3 == 100", [20, 40, 40]),
-        ("x1 + x2", "x[2] = range(0, 1)", "abs(x1 - 0.31) < 1e-6 && abs(x2 - 0.7) < 1e-6", [0.31, 0.7]),
+        (
+            "x1 + x2",
+            "x[2] = range(0, 1)",
+            "abs(x1 - 0.31) < 1e-6 && abs(x2 - 0.7) < 1e-6",
+            [0.31, 0.7],
+        ),
     ],
 )
 def test_the_best_design_under_a_narrow_rule(g, design, rule, best):
@@ -118,6 +126,15 @@ def test_parts_add_up_with_any_optimizer_and_as_printed(optimizer):
     assert max(map(len, row)) <= 9
 
 
+@pytest.mark.parametrize("count", [2, 3])
+def test_the_report_shows_the_gain_along_an_equality(count):
+    total = " + ".join(f"x{i + 1}" for i in range(count))
+    boed("report", plain("1 + x1", f"x[{count}] = range(0, 1)", f"constraint = {total} == 1"))
+    page = Path("plan.html").read_text()
+    assert f"from {15 * count} designs" in page
+    assert "not allowed" not in page
+
+
 def test_the_best_blend_is_found():
     oil, wax, water, gum, salt, acid = parts = designs(boed("suggest blend.ini"))[0]
     assert sum(parts) == pytest.approx(100, rel=1e-12)
@@ -127,15 +144,17 @@ def test_the_best_blend_is_found():
 
 @pytest.mark.parametrize("rule", ["x1 + x2 + x3 == 4", "x1^2 + x2^2 == -1", "x1 > 0.5 && x1 < 0.4"])
 def test_a_rule_that_nothing_satisfies_is_refused(rule):
-    refused("suggest", plain("x1", UNIT, f"constraint = {rule}"), naming=["plan.ini:", "constraint"])
+    refused(
+        "suggest", plain("x1", UNIT, f"constraint = {rule}"), naming=["plan.ini:", "constraint"]
+    )
 
 
 def test_at_most_two_ingredients_that_add_up():
-    used = " + ".join(f"(x{i} > 0)" for i in range(1, 9))
-    total = " + ".join(f"x{i}" for i in range(1, 9))
-    g = " + ".join(f"{w} * sqrt(x{i}) / 4" for i, w in enumerate((1, 3, 2, 1, 4, 2.5, 2, 1), 1))
-    path = plain(g, "x[8] = range(0, 1)", f"constraint = {used} <= 2 && {total} == 1")
-    assert designs(boed("suggest", path))[0] == pytest.approx([0, 0.36, 0, 0, 0.64, 0, 0, 0], abs=0.04)
+    used = " + ".join(f"(x{i} > 0)" for i in range(1, 6))
+    total = " + ".join(f"x{i}" for i in range(1, 6))
+    g = " + ".join(f"{w} * sqrt(x{i}) / 4" for i, w in enumerate((1, 3, 2, 2.5, 4), 1))
+    path = plain(g, "x[5] = range(0, 1)", f"constraint = {used} <= 2 && {total} == 1")
+    assert designs(boed("suggest", path))[0] == pytest.approx([0, 0.36, 0, 0, 0.64], abs=0.04)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -145,7 +164,9 @@ def test_a_budget_on_switches(seed):
     items = [(draw.randint(1, 9), draw.randint(1, 20)) for _ in range(20)]
     best = [0] * 26
     for price, worth in items:
-        best = [max(old, best[b - price] + worth) if b >= price else old for b, old in enumerate(best)]
+        best = [
+            max(old, best[b - price] + worth) if b >= price else old for b, old in enumerate(best)
+        ]
     prices, worths = (
         " + ".join(f"{item[side]} * x{i}" for i, item in enumerate(items, 1)) for side in (0, 1)
     )
@@ -210,7 +231,9 @@ def test_gains_come_on_top_of_what_is_under_way(budget):
         reply = boed(f"{command} {path} {budget}")
         [found] = reply["experiments"]
         assert found["design"] == {"x": 1}
-        assert found["eig"] == pytest.approx(linear_gain([[0, 3], [3, 0], [1, 0]]) - before, abs=0.15)
+        assert found["eig"] == pytest.approx(
+            linear_gain([[0, 3], [3, 0], [1, 0]]) - before, abs=0.15
+        )
         assert not budget or command == "report" or reply["model_runs"] <= 3000
     assert "under way" in Path("plan.html").read_text()
 

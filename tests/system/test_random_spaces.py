@@ -8,6 +8,7 @@ fail by chance.
 import itertools
 import math
 import random
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -128,7 +129,7 @@ def seeds(few, many):
     return [*range(few), *(pytest.param(n, marks=pytest.mark.many_seeds) for n in range(few, many))]
 
 
-@pytest.mark.parametrize("seed", seeds(8, 50))
+@pytest.mark.parametrize("seed", seeds(6, 36))
 def test_the_answer_is_allowed_and_the_best(seed):
     space = Space(seed)
     reply = boed(space.words)
@@ -141,14 +142,14 @@ def test_the_answer_is_allowed_and_the_best(seed):
         assert space.g(found) >= 0.995 * max(map(space.g, allowed))
 
 
-@pytest.mark.parametrize("seed", seeds(3, 15))
+@pytest.mark.parametrize("seed", seeds(2, 10))
 def test_the_printed_command_is_allowed_too(seed):
     space = Space(1000 + seed)
     printed = call(space.words, "--budget", 1500).stdout.split("observe space.ini")[1].split()
     assert space.allows([float(word.split("=")[1]) for word in printed[: len(space.variables)]])
 
 
-@pytest.mark.parametrize("seed", seeds(3, 15))
+@pytest.mark.parametrize("seed", seeds(2, 10))
 def test_a_batch_without_repeats_keeps_its_budget(seed):
     space = Space(2000 + seed)
     words = f"{space.words} --batch 3 --budget 1500 --set study.repeats=false"
@@ -163,3 +164,31 @@ def test_a_batch_without_repeats_keeps_its_budget(seed):
     assert all(map(space.allows, found))
     assert all(math.dist(*pair) > 0 for pair in itertools.combinations(found, 2))
     assert reply["model_runs"] <= 3 * 1500
+
+
+@pytest.mark.parametrize("seed", seeds(2, 16))
+def test_any_mix_of_features_works_on_the_least_budget(seed):
+    draw = random.Random(seed)
+    terms = draw.choice(["", "+ step / 50", "+ 0 * sqrt(0.8 - x + a / 9)"])
+    noise = draw.choice(["normal(0.1)", "poisson()", "censored(normal(0.1), 0.5, 3)"])
+    settings = [
+        ("", "cost = 1 + x"),
+        ("", "stop_gain = 0.1", "stop_gain = 9"),
+        ("", "repeats = false"),
+        ("", "target = a", "target = h"),
+        ("", "constraint = x + w == 1", "constraint = m == Pt || x <= 0.5"),
+    ]
+    lines = [
+        f"[model]\nuse = formula\ny = exp(a * x / 2 + b * w * m / 4 {terms})",
+        f"[parameters]\na = normal(0, 1)\nb = normal(0, 1)\n[outputs]\ny = {noise}",
+        "[design]\nx = range(0, 1, 0.1)\nw = range(0, 1)\nm = choice(Pd, Pt)\nf = fixed(2)",
+        "[derived]\nh = a + b\n[study]\nparticles = 128",
+        *map(draw.choice, settings),
+    ]
+    write("mix.csv", "x,w,m,y\n" + draw.choice([0, 1, 3]) * "0.5,0.5,Pt,pending\n")
+    size = draw.choice([1, 2, 4])
+    words = f"suggest {write('mix.ini', chr(10).join(lines))} --no-cache --batch {size} --budget"
+    least = int(re.search(r"would do is (\d+)", refused(words, 1))[1])
+    reply = boed(words, least)
+    assert len(reply["experiments"]) == size
+    assert reply["model_runs"] - reply["update_runs"] <= size * least

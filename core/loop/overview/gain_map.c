@@ -1,6 +1,7 @@
 #include "loop/overview/gain_map.h"
 
 #include "loop/overview/quadtree.h"
+#include "loop/search/equalities.h"
 #include "runtime/progress.h"
 
 #include <math.h>
@@ -28,7 +29,7 @@ static bool add_score(GainMap *self, const double *design, GError **error) {
     Score score = score_unknown(design);
     ScoreRequest request = {.designs = design,
                             .noise = campaign->posterior->measurements->data.noise,
-                            .ranking = self->varying == 2};
+                            .ranking = self->is_planar};
     if (space_allows(space, design)) {
         if (!scoring_accept_batch(campaign, 1, &request.min_particles, error)) {
             return false;
@@ -63,6 +64,23 @@ static bool add_scores(GainMap *self, const GArray *designs, GError **error) {
     return true;
 }
 
+bool gain_map_slice_design(const GainMap *self, size_t variable, double value, double *design) {
+    Space *space = &self->campaign->study->space;
+    memcpy(design, self->best, space->count * sizeof(double));
+    design[variable] = value;
+    if (space_requires_equality(space) && !space_allows(space, design)) {
+        g_autofree double *point = g_new(double, space->count);
+        for (size_t k = 0; k < space->count; k++) {
+            point[k] = variable_coordinate(&space->variables[k], design[k]);
+        }
+        const bool met = equalities_meet_holding(space, point, variable);
+        for (size_t k = 0; met && k < space->count; k++) {
+            design[k] = k == variable ? value : variable_value(&space->variables[k], point[k]);
+        }
+    }
+    return space_allows(space, design);
+}
+
 /* Evenly spread values of one variable, and the best design's own. */
 static void add_slice(const GainMap *self, size_t index, size_t points, GArray *designs) {
     const Space *space = &self->campaign->study->space;
@@ -80,7 +98,8 @@ static void add_slice(const GainMap *self, size_t index, size_t points, GArray *
     for (size_t i = 0; i <= count; i++) {
         if (i == 0 || values[i] > values[i - 1]) {
             g_array_append_vals(designs, self->best, (guint)space->count);
-            g_array_index(designs, double, designs->len - space->count + index) = values[i];
+            gain_map_slice_design(self, index, values[i],
+                                  &g_array_index(designs, double, designs->len - space->count));
         }
     }
 }
@@ -208,6 +227,7 @@ GainMap *gain_map_new(Campaign *campaign, const double *best, const GArray *surv
     g_autoptr(GainMap) self = g_new(GainMap, 1);
     *self = (GainMap){.campaign = campaign, .best = best, .scores = scores_new()};
     find_varying(self);
+    self->is_planar = self->varying == 2 && !space_requires_equality(&study->space);
     bool done = false;
     if (study->budget > 0) {
         self->kind = GAIN_MAP_SEARCHED;
@@ -215,7 +235,7 @@ GainMap *gain_map_new(Campaign *campaign, const double *best, const GArray *surv
     } else if (study->candidate_count > 0) {
         self->kind = GAIN_MAP_CANDIDATES;
         done = score_candidates(self, error);
-    } else if (self->varying == 2) {
+    } else if (self->is_planar) {
         self->kind = GAIN_MAP_PLANE;
         done = score_map(self, error);
     } else {

@@ -24,6 +24,7 @@ typedef struct {
     /* Of Score. One that the constraint forbids has no particles. With one variable, they rise. */
     GArray *scores;
     size_t slice_ends[MOST_SLICES]; /* In `scores`, for GAIN_MAP_SLICES. */
+    bool is_planar; /* Whether two variables vary, and no equality ties them to a line. */
 } GainMap;
 
 /* `survey` is that of the search which found `best`: see SearchLog. */
@@ -44,3 +45,7 @@ static inline double per_cost(const Score *score, double gain) {
 static inline size_t spread_index(size_t index, size_t kept, size_t count) {
     return kept > 1 ? (index * (count - 1) + (kept - 1) / 2) / (kept - 1) : 0;
 }
+
+/* Fills `design` with the best one but for one variable's value; under an equality, the others make
+ * up for it. Returns whether that is allowed. */
+bool gain_map_slice_design(const GainMap *self, size_t variable, double value, double *design);

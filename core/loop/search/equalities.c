@@ -12,6 +12,7 @@ typedef struct {
     Space *space;
     size_t count;
     const Equality *optional; /* One to meet besides those required, or NULL. */
+    size_t held;              /* A variable that may not move, or `count`. */
     double *point, *design;
     bool *movable;
     double *basis; /* Orthonormal slopes of the equalities, and one row for the next. */
@@ -23,6 +24,7 @@ static Solver solver_new(Space *space) {
     const size_t rows = MIN(constraint_equalities(space->constraint)->len, count) + 1;
     return (Solver){.space = space,
                     .count = count,
+                    .held = count,
                     .point = g_new(double, count),
                     .design = g_new(double, count),
                     .movable = g_new0(bool, count),
@@ -41,6 +43,15 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Solver, solver_clear)
 
 bool space_has_equalities(const Space *space) {
     return space->constraint && constraint_equalities(space->constraint)->len > 0;
+}
+
+bool space_requires_equality(const Space *space) {
+    const GArray *all = space->constraint ? constraint_equalities(space->constraint) : NULL;
+    bool required = false;
+    for (size_t i = 0; all && i < all->len; i++) {
+        required |= g_array_index(all, Equality, i).required;
+    }
+    return required;
 }
 
 /* The coordinate of the lowest value. The highest is as far from 1. */
@@ -192,7 +203,7 @@ static bool solve_in_stages(Solver *self, const double *point) {
             const Variable *variable = &self->space->variables[k];
             const int needed =
                 point[k] <= 1.5 * lowest(variable) ? 2 : is_at_top(variable, point[k]);
-            const bool loose = stage % 3 >= needed &&
+            const bool loose = k != self->held && stage % 3 >= needed &&
                                (variable->levels == 0 || (stage >= 3 && variable->levels > 1));
             changed |= loose && !movable[k];
             movable[k] = loose || (movable[k] && variable->levels == 0);
@@ -205,7 +216,12 @@ static bool solve_in_stages(Solver *self, const double *point) {
 }
 
 bool equalities_meet(Space *space, double *point) {
+    return equalities_meet_holding(space, point, space->count);
+}
+
+bool equalities_meet_holding(Space *space, double *point, size_t held) {
     g_auto(Solver) self = solver_new(space);
+    self.held = held;
     const size_t bytes = self.count * sizeof(double);
     if (solve_in_stages(&self, point)) {
         memcpy(point, self.point, bytes);

@@ -1,5 +1,6 @@
 #include "report/sections/sections.h"
 
+#include "loop/search/equalities.h"
 #include "report/plot/contours.h"
 #include "report/rounding.h"
 
@@ -61,7 +62,9 @@ static bool draw_forbidden(const Chart *chart, const GainMap *gain_map, const si
                 value_at(&space->variables[variables[i]], i ? &chart->y : &chart->x,
                          ((double)place[i] + 0.5) / MASK_CELLS);
         }
-        forbidden[cell] = !space_allows(space, design);
+        forbidden[cell] = count == 1 ? !gain_map_slice_design(gain_map, variables[0],
+                                                              design[variables[0]], design)
+                                     : !space_allows(space, design);
         any |= forbidden[cell];
     }
     contours_draw_cells(chart, "forbidden", forbidden, cells[0], cells[1]);
@@ -197,7 +200,7 @@ static void draw_map(GString *page, const Overview *overview, Gaps *gaps) {
 }
 
 static void write_keys(GString *page, const Overview *overview, Gaps gaps) {
-    const bool mapped = overview->gain_map->varying == 2;
+    const bool mapped = overview->gain_map->is_planar;
     const bool joined = is_joined(overview->gain_map, overview->gain_map->variables[0]);
     if (!mapped) {
         draw_key(page, joined ? KEY_LINE : KEY_DOT, joined ? "line" : "point", "estimate");
@@ -237,7 +240,10 @@ static void write_caption(GString *page, const GainMap *gain_map) {
         markup(page, " The study allows only its %s candidates.",
                count_text(study->candidate_count).text);
     }
-    if (variables > 2) {
+    if (gain_map->kind == GAIN_MAP_SLICES && space_requires_equality(&study->space)) {
+        markup(page, " In each panel the other variables start from the next experiment, and "
+                     "move to meet the constraint.");
+    } else if (variables > 1 && !gain_map->is_planar) {
         markup(page, " In each panel the other variables %s.",
                gain_map->kind == GAIN_MAP_SLICES ? "are those of the next experiment" : "vary too");
     }
@@ -257,7 +263,7 @@ void write_gain(GString *page, const Overview *overview, const Context *context 
         return;
     }
     figure_open(page);
-    if (overview->gain_map->varying == 2) {
+    if (overview->gain_map->is_planar) {
         draw_map(page, overview, &gaps);
     } else {
         draw_curves(page, overview, &gaps);
