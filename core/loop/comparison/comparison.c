@@ -102,6 +102,12 @@ Comparison *comparison_new(Campaign *const *campaigns, size_t count, GError **er
 
 void comparison_free(Comparison *self) {
     if (self) {
+        for (size_t m = 0; m < self->count; m++) {
+            Campaign *campaign = self->campaigns[m];
+            if (campaign->predictions) {
+                campaign->predictions->budget = &campaign->budget;
+            }
+        }
         model_average_free(self->joint.average);
         warnings_free(self->joint.warnings);
         tally_clear(&self->joint.budget.charged);

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-/* The runner-up has at least this many particles, or a third of them if that is less. */
-enum { FEWEST = 16 };
+/* The runner-up has at least this many particles and this part of them, up to a third. */
+enum { FEWEST = 32, SMALLEST_PART = 8 };
 
 static const Study *study_of(const AveragedModel *model) {
     return model->predictions->runtime->study;
@@ -126,7 +126,8 @@ static void share_out(ModelAverage *self) {
     g_autofree double *given = g_new0(double, self->count);
     const double second = self->models[self->runner_up].probability;
     for (size_t i = 0; i < self->predictions.particles; i++) {
-        const double all = (double)i + 1, seconds = fmax(second * all, fmin(FEWEST, all / 3));
+        const double all = (double)i + 1,
+                     seconds = fmax(second * all, fmin(fmax(FEWEST, all / SMALLEST_PART), all / 3));
         double most = -INFINITY;
         for (size_t m = 0; m < self->count; m++) {
             const double due = m == self->runner_up
@@ -160,8 +161,7 @@ ModelAverage *model_average_new(Predictions *const *each, const double *probabil
         self->models[m] = (AveragedModel){
             each[m], probabilities[m],
             positions(study->space.names, first->space.names, first->space.count),
-            positions(study->outputs.names, first->outputs.names, first->outputs.count),
-            each[m]->budget};
+            positions(study->outputs.names, first->outputs.names, first->outputs.count)};
         each[m]->budget = budget;
         for (size_t k = 0; k < first->outputs.count; k++) {
             const Output *own = &study->outputs.each[k];
@@ -181,7 +181,6 @@ void model_average_free(ModelAverage *self) {
         return;
     }
     for (AveragedModel *model = self->models; model < self->models + self->count; model++) {
-        model->predictions->budget = model->own_budget;
         g_free(model->designs);
         g_free(model->outputs);
     }

@@ -9,7 +9,6 @@ typedef struct {
     double probability;
     /* For each of its own design variables and measured outputs, which of the first's it is. */
     size_t *designs, *outputs;
-    Budget *own_budget;
 } AveragedModel;
 
 typedef struct {
@@ -23,7 +22,7 @@ typedef struct {
     boed_prediction *gathered;
 } ModelAverage;
 
-/* Borrows the predictions, and charges their runs to `budget` until it is freed. The studies must
+/* Borrows the predictions, and points them all at `budget`. The studies must
  * have the same design variables and measured outputs, and at least `particles` each. */
 ModelAverage *model_average_new(Predictions *const *each, const double *probabilities, size_t count,
                                 size_t particles, Budget *budget);

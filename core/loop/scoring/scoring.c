@@ -10,6 +10,18 @@
 /* A model with fewer particles than this is as good as unseen. */
 enum { FEWEST_OF_A_MODEL = 8 };
 
+/* Each particle says only which model it is, so a search's first look at the designs misses the
+ * best unless it has more of them than usual: as many as the budget allows. */
+static size_t particles_to_rank_models(const Study *study) {
+    enum { FEWEST = 4 * FEWEST_OF_A_MODEL, ENOUGH = 128, DESIGNS = 64 };
+    size_t particles = ENOUGH;
+    while (particles > FEWEST && (2 * particles > study->particles ||
+                                  (study->budget > 0 && particles * DESIGNS > study->budget))) {
+        particles /= 2;
+    }
+    return particles;
+}
+
 static GainAbout gain_about(const Campaign *campaign) {
     if (campaign->average) {
         return ABOUT_MODELS;
@@ -33,7 +45,7 @@ bool scoring_accept(const Campaign *campaign, const boed_noise *noise, size_t *m
     *min_particles = estimator_min_particles(estimator, noise);
     if (campaign->average) {
         /* survivors_balance may take a third of them. */
-        *min_particles = MAX(2 * *min_particles, (size_t)4 * FEWEST_OF_A_MODEL);
+        *min_particles = MAX(2 * *min_particles, particles_to_rank_models(study));
     }
     if (study->particles < *min_particles) {
         return refuse(error, study_place(study, "particles"),
