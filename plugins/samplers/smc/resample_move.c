@@ -14,6 +14,8 @@ enum {
     SEPARATING_SWEEPS = 40,
 };
 static const double IDEAL_ACCEPTANCE = 0.4;
+/* A partition's memory is that of its slowest part, which overstates the whole. */
+static const double PARTITIONED_MEMORY = 0.25;
 
 typedef struct {
     double key;
@@ -224,12 +226,12 @@ boed_status resample_move(Population *population, const boed_data *data, double 
     ResampleMove self;
     boed_status status = BOED_OK;
     if (prepare(&self, &arena, population, data, stream)) {
-        self.goal = goal;
         double uniform;
         data->host->uniform(stream, 0, &uniform, 1);
         population_resample(population, uniform);
         BlockMover blocks;
         const bool partitioned = block_mover_init(&blocks, &arena, data, population);
+        self.goal = partitioned ? fmax(goal, PARTITIONED_MEMORY) : goal;
         if (partitioned && !has_mixed(&self))
             status = choose_blocks(&self, &blocks);
         remember_places(&self, population->state.memory);
