@@ -6,6 +6,7 @@ import accuracy
 import plans
 import reading
 import routes
+import scale
 import sequential
 import speed
 import store
@@ -21,6 +22,7 @@ BENCHMARKS = {
         sequential,
         targets,
         updates,
+        scale,
         reading,
         routes,
         plans,
