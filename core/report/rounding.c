@@ -35,7 +35,8 @@ Figure figure_rounded(double value, double uncertainty) {
 
 /* A skewed parameter's sd can dwarf its quantiles, which still need their digits. */
 Figure figure_quantile(const Summary *summary, double value) {
-    return figure_rounded(value, fmin(summary->sd, summary->q50 - summary->q05));
+    const double below = summary->q50 - summary->q05;
+    return figure_rounded(value, below > 0 ? fmin(summary->sd, below) : summary->sd);
 }
 
 Figure figure_probability(double probability) {

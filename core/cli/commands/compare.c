@@ -13,6 +13,8 @@
 
 enum { MOST_STUDIES = 16 };
 
+static const double LEAST_PLOTTED = 0.2;
+
 typedef struct {
     size_t count;
     Workspace workspaces[MOST_STUDIES];
@@ -76,6 +78,10 @@ static bool find_answer(void *context, GError **error) {
                                      study->budget, error)
                       : choice_suggest(
                             joint, (SearchLog){.survey = self->survey, .stop = &self->stop}, error);
+    /* A search's gains are those of more even odds, and would make a misleading plot. */
+    if (joint->average->models[joint->average->runner_up].probability < LEAST_PLOTTED) {
+        g_array_set_size(self->survey, 0);
+    }
     return self->scores != NULL;
 }
 

@@ -29,7 +29,7 @@ static bool add_score(GainMap *self, const double *design, GError **error) {
     Score score = score_unknown(design);
     ScoreRequest request = {.designs = design,
                             .noise = campaign->posterior->measurements->data.noise,
-                            .ranking = self->is_planar};
+                            .ranking = self->is_planar && !campaign->average};
     if (space_allows(space, design)) {
         if (!scoring_accept_batch(campaign, 1, &request.min_particles, error)) {
             return false;
