@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "evaluation/chain_rule.h"
+#include "evaluation/emulation.h"
 #include "evaluation/runs.h"
 #include "probability/prediction.h"
 #include "runtime/fingerprint.h"
@@ -15,6 +16,7 @@ enum { HOPELESS_RUNS = 256, HOPELESS_SECONDS = 5, HOPELESS_LOST_RUNS = 8 };
 struct Predictor {
     Runtime *runtime;
     Runs *runs;
+    Emulation *emulation;
     Tally total;
     size_t runs_for[PURPOSE_COUNT], failed; /* Of the runs that it made. */
     gint64 began;                           /* When the first run did. */
@@ -23,11 +25,23 @@ struct Predictor {
 Predictor *predictor_new(Runtime *runtime, GError **error) {
     g_autoptr(Predictor) self = g_new(Predictor, 1);
     *self = (Predictor){.runtime = runtime, .runs = runs_new(runtime, error)};
-    return self->runs ? g_steal_pointer(&self) : NULL;
+    if (!self->runs) {
+        return NULL;
+    }
+    if (runtime->model->stored_only) {
+        runs_allow(self->runs, 0);
+    }
+    if (runtime->instances[BOED_KIND_EMULATOR] && !self->runs->served) {
+        runs_keep_all(self->runs);
+        self->emulation = emulation_new(runtime, error);
+        return self->emulation ? g_steal_pointer(&self) : NULL;
+    }
+    return g_steal_pointer(&self);
 }
 
 void predictor_free(Predictor *self) {
     if (self) {
+        emulation_free(self->emulation);
         runs_free(self->runs);
         tally_clear(&self->total);
         g_free(self);
@@ -50,7 +64,28 @@ RunCounts predictor_counts(const Predictor *self) {
     return (RunCounts){.model = runs_made(self->runs),
                        .update = self->runs_for[PURPOSE_POSTERIOR],
                        .failed = self->failed,
-                       .stored = runs_taken(self->runs)};
+                       .stored = runs_taken(self->runs),
+                       .emulator = self->emulation ? &self->emulation->standing : NULL};
+}
+
+Emulation *predictor_emulation(const Predictor *self) {
+    return self->emulation;
+}
+
+bool predictor_gather_runs(Predictor *self, GError **error) {
+    g_autoptr(RunTable) table = runs_table(self->runs, error);
+    if (table) {
+        emulator_take(self->emulation->emulator, table);
+    }
+    return table != NULL;
+}
+
+size_t predictor_runs_left(const Predictor *self) {
+    return self->runtime->model->stored_only ? 0 : runs_left(self->runs);
+}
+
+size_t predictor_runs_for(const Predictor *self, Purpose purpose) {
+    return self->runs_for[purpose];
 }
 
 bool predictor_open(Predictor *self, const Keeping *keeping, GError **error) {
@@ -88,22 +123,13 @@ Cache *predictor_cache(Predictor *self, const char *folder, GChecksum *sum) {
 void predictor_warn(Predictor *self, bool any_failed, Warnings *warnings) {
     const size_t lost = self->total.lost;
     if (lost > 0) {
-        warnings_add(warnings, "lost runs",
-                     "%zu model run%s lost to a time-out or a signal, and counted as failed. The "
-                     "machine may be at fault, so give the command again: lost runs are not stored.",
-                     lost, lost == 1 ? " was" : "s were");
+        warnings_add(
+            warnings, "lost runs",
+            "%zu model run%s lost to a time-out or a signal, and counted as failed. The "
+            "machine may be at fault, so give the command again: lost runs are not stored.",
+            lost, lost == 1 ? " was" : "s were");
     }
     runs_warn(self->runs, any_failed, warnings);
-}
-
-GBytes *input_key(const Runtime *runtime, const double *design, size_t step) {
-    const size_t count = runtime->study->space.count;
-    double *key = g_new(double, count + 1);
-    for (size_t i = 0; i < count; i++) {
-        key[i] = design[i] + 0.0; /* Turns -0 into 0. */
-    }
-    key[count] = runtime->model->uses_step ? (double)step : 0;
-    return g_bytes_new_take(key, (count + 1) * sizeof(double));
 }
 
 /* One call's work. */
@@ -251,8 +277,15 @@ static void find_inputs(const Prior *prior, const Call *call, size_t count, RunI
     }
 }
 
-bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest *requests,
-                       size_t count, size_t retries, GError **error) {
+bool predictor_run(Predictor *self, Purpose purpose, const PredictionRequest *requests,
+                   size_t count, size_t retries, GError **error) {
+    const Instance *model = self->runtime->model->first;
+    if (self->runtime->model->stored_only && count > 0) {
+        return refuse(error, instance_place(model, NULL),
+                      "the model '%s' cannot be run from here, so it needs an emulator and cannot "
+                      "make up measurements",
+                      model->plugin->common.name);
+    }
     g_autofree RunInputs *inputs = g_new(RunInputs, count + 1);
     g_autoptr(GPtrArray) owned = g_ptr_array_new_with_free_func(g_free);
     g_autofree const double **parameters = g_new(const double *, count + 1);
@@ -265,4 +298,21 @@ bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest
     const bool done = runs_make(self->runs, inputs, count, retries, &call.receiver, error);
     self->runs_for[purpose] += runs_made(self->runs) - before;
     return done;
+}
+
+bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest *requests,
+                       size_t count, size_t retries, GError **error) {
+    const Study *study = self->runtime->study;
+    if (self->emulation && purpose != PURPOSE_TRUTH) {
+        g_autoptr(GPtrArray) owned = g_ptr_array_new_with_free_func(g_free);
+        g_autofree const double **parameters = g_new(const double *, count + 1);
+        find_parameters(&study->prior, requests, count, parameters, owned);
+        return emulation_predict(self->emulation, purpose, requests, parameters, count, error);
+    }
+    /* A real campaign would have no run at the true parameters to learn from. */
+    for (size_t i = 0; self->emulation && i < count; i++) {
+        g_hash_table_add(self->emulation->emulator->withheld,
+                         training_key(study, requests[i].parameters, requests[i].design));
+    }
+    return predictor_run(self, purpose, requests, count, retries, error);
 }

@@ -2,37 +2,13 @@
  * their noise. Every model run is asked for here, and counted here. */
 #pragma once
 
+#include "evaluation/emulator_standing.h"
 #include "evaluation/keeping.h"
-#include "evaluation/tally.h"
-#include "runtime/runtime.h"
+#include "evaluation/request.h"
 #include "store/cache.h"
 
-typedef enum {
-    PURPOSE_POSTERIOR, /* To compare particles with the data. */
-    PURPOSE_SCORE,     /* To learn what a design would teach. */
-    PURPOSE_TRUTH,     /* To make up a rehearsal's measurement. */
-    PURPOSE_PREDICT,   /* To show a prediction, or to derive a quantity from it. */
-    PURPOSE_COUNT
-} Purpose;
-
-/* Predictions that share a design. */
-typedef struct {
-    const double *design;
-    size_t step, count;
-    /* Both are count x parameters. PURPOSE_TRUTH gives the second alone. The others give the first,
-     * and the second only to spare the prior's map, if they have it already. */
-    const double *latents, *parameters;
-    /* count x measured outputs, to fill. If it is NULL, the noise fails no run. */
-    boed_prediction *predictions;
-    /* count x the signature's outputs, to fill with the model's own values; or NULL. They are all
-     * NaN where the model failed, and stand even where the noise is impossible. */
-    double *outputs;
-    /* count x measured outputs x parameters, of centers by latents, to fill; or NULL. */
-    double *derivatives;
-    Tally *tally; /* Where the runs are counted, besides the total. */
-} PredictionRequest;
-
 typedef struct Predictor Predictor;
+typedef struct Emulation Emulation;
 
 /* Borrows the runtime. In a copy of boed that only makes runs for another, it returns once that one
  * has finished: see predictor_served. */
@@ -44,11 +20,23 @@ Runtime *predictor_runtime(const Predictor *self);
 /* Whether this process made runs for another copy of boed, and has nothing more to do. */
 bool predictor_served(const Predictor *self);
 
-/* Meets `count` requests. At most `retries` lost runs are tried again. */
+/* Meets `count` requests, from the emulator if there is one, unless they are for the truth. At most
+ * `retries` lost runs are tried again. */
 bool predictor_predict(Predictor *self, Purpose purpose, const PredictionRequest *requests,
                        size_t count, size_t retries, GError **error);
 
-/* Every prediction so far, whether its run was made or found. */
+/* NULL if the study has no emulator. The next three are for teaching one. */
+Emulation *predictor_emulation(const Predictor *self);
+/* As predictor_predict, but always from the model itself. */
+bool predictor_run(Predictor *self, Purpose purpose, const PredictionRequest *requests,
+                   size_t count, size_t retries, GError **error);
+/* Hands the emulator all this version's runs. */
+bool predictor_gather_runs(Predictor *self, GError **error);
+/* How many more runs may be made, or SIZE_MAX; and how many have been for one purpose. */
+size_t predictor_runs_left(const Predictor *self);
+size_t predictor_runs_for(const Predictor *self, Purpose purpose);
+
+/* Every prediction from the model so far, whether its run was made or found. */
 const Tally *predictor_total(const Predictor *self);
 
 typedef struct {
@@ -56,9 +44,10 @@ typedef struct {
     size_t stored;                /* Taken from the store. */
     size_t reused;                /* Taken from the cache to score designs. */
     size_t report;                /* Made besides, for the report of a run. */
+    const Standing *emulator;     /* NULL if there is none. */
 } RunCounts;
 
-/* It leaves the last two at 0. */
+/* It leaves `reused` and `report` at 0. */
 RunCounts predictor_counts(const Predictor *self);
 
 /* Opens the stored runs. Call it before any prediction; without it, nothing is read or written. */
@@ -76,6 +65,3 @@ Cache *predictor_cache(Predictor *self, const char *folder, GChecksum *sum);
 /* Stores the runs that are waiting, and adds the warnings about the store and the repeat tests.
  * `any_failed` says that the answer rests on failed runs. */
 void predictor_warn(Predictor *self, bool any_failed, Warnings *warnings);
-
-/* What tells one model input from another: the design, and the step if the model reads it. */
-GBytes *input_key(const Runtime *runtime, const double *design, size_t step);

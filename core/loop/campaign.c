@@ -1,5 +1,6 @@
 #include "loop/campaign.h"
 
+#include "evaluation/emulation.h"
 #include "loop/diagnosis.h"
 #include "loop/memory.h"
 #include "loop/posterior/modes.h"
@@ -15,9 +16,30 @@ static Cache *open_cache(const char *folder, Predictor *predictor) {
     g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
     const uint64_t settings[] = {study->seed, study->particles};
     g_checksum_update(sum, (const guchar *)settings, sizeof settings);
+    const Emulation *emulation = predictor_emulation(predictor);
+    if (emulation) {
+        g_autofree char *identity = emulation_identity(emulation);
+        fingerprint_add_text(sum, identity);
+        if (!emulation->emulator->identity ||
+            !fingerprint_add_files(sum, emulation->emulator->instance)) {
+            return NULL;
+        }
+    }
     return fingerprint_add_files(sum, runtime->instances[BOED_KIND_SAMPLER])
                ? predictor_cache(predictor, folder, sum)
                : NULL;
+}
+
+static bool open_posterior(Campaign *self, GError **error) {
+    self->cache = open_cache(self->cache_folder, self->predictor);
+    self->posterior = posterior_new(self->predictor, self->cache, error);
+    if (!self->posterior) {
+        return false;
+    }
+    for (size_t i = 0; i < self->data->rows->len; i++) {
+        measurements_add(self->posterior->measurements, dataset_row(self->data, i));
+    }
+    return true;
 }
 
 Campaign *campaign_new(Predictor *predictor, Dataset *data, const char *cache_folder,
@@ -28,7 +50,8 @@ Campaign *campaign_new(Predictor *predictor, Dataset *data, const char *cache_fo
                        .runtime = runtime,
                        .study = runtime->study,
                        .data = data ? data : dataset_new(runtime->study),
-                       .cache = open_cache(cache_folder, predictor),
+                       .emulation = predictor_emulation(predictor),
+                       .cache_folder = g_strdup(cache_folder),
                        .warnings = warnings_new()};
     if (self->data->doubtful_place && runtime->model->uses_step) {
         refuse(error, self->data->doubtful_place,
@@ -40,18 +63,12 @@ Campaign *campaign_new(Predictor *predictor, Dataset *data, const char *cache_fo
     if (!memory_check(self->study, error)) {
         return NULL;
     }
-    self->posterior = posterior_new(predictor, self->cache, error);
-    if (!self->posterior) {
-        return NULL;
-    }
-    for (size_t i = 0; i < self->data->rows->len; i++) {
-        measurements_add(self->posterior->measurements, dataset_row(self->data, i));
-    }
-    return g_steal_pointer(&self);
+    return open_posterior(self, error) ? g_steal_pointer(&self) : NULL;
 }
 
 static void forget_ensemble(Campaign *self) {
-    if (self->predictions) {
+    /* An emulator predicts faster than the cache is read. */
+    if (self->predictions && !self->emulation) {
         predictions_save(self->predictions, self->cache);
     }
     g_clear_pointer(&self->predictions, predictions_free);
@@ -69,8 +86,24 @@ void campaign_free(Campaign *self) {
         dataset_free(self->data);
         tally_clear(&self->budget.charged);
         warnings_free(self->warnings);
+        g_free(self->emulator_identity);
+        g_free(self->cache_folder);
         g_free(self);
     }
+}
+
+bool campaign_follow_emulator(Campaign *self, GError **error) {
+    g_autofree char *identity = emulation_identity(self->emulation);
+    tally_clear(&self->budget.charged);
+    if (self->emulation->emulator->identity && g_strcmp0(identity, self->emulator_identity) == 0) {
+        return true;
+    }
+    forget_ensemble(self);
+    g_free(self->emulator_identity);
+    self->emulator_identity = g_steal_pointer(&identity);
+    g_clear_pointer(&self->posterior, posterior_free);
+    g_clear_pointer(&self->cache, cache_free);
+    return open_posterior(self, error);
 }
 
 bool campaign_learn(Campaign *self, GError **error) {
@@ -127,11 +160,20 @@ double campaign_log_evidence(const Campaign *self) {
     return self->ensemble->log_evidence + self->posterior->measurements->log_jacobian;
 }
 
+double campaign_log_evidence_se(const Campaign *self) {
+    const size_t directions =
+        MIN(self->ensemble->parameters, self->ensemble->rows * self->ensemble->outputs);
+    return hypot(self->ensemble->log_evidence_se, self->posterior_error * sqrt((double)directions));
+}
+
 Warnings *campaign_warnings(const Campaign *self) {
     const Runtime *runtime = self->runtime;
     Warnings *all = warnings_new();
     g_auto(Tally) tally =
         tally_sum(self->ensemble ? &self->ensemble->tally : NULL, &self->budget.charged);
+    if (self->emulation) {
+        emulation_warn(self->emulation, predictor_total(self->predictor), all);
+    }
     if (self->ensemble) {
         diagnose_posterior(self->study, self->posterior->measurements, self->ensemble, all);
         warnings_merge(all, self->ensemble->warnings, "");

@@ -139,7 +139,7 @@ void diagnose_score(const Runtime *runtime, const Score *score, Warnings *warnin
         warnings_add(warnings, "crossed bounds",
                      "The bounds cross at %s (lower %.3f, upper %.3f), so one is wrong. %s.",
                      design, score->lower, score->upper, advice);
-    } else if (score->upper - score->lower > wide) {
+    } else if (score->upper - score->lower - 2 * score->widening > wide) {
         warnings_add(warnings, "wide bounds",
                      "The bounds at %s are wide (%.2f to %.2f nats), so the gain is uncertain and "
                      "designs may be misranked. %s.",

@@ -8,6 +8,7 @@ loop_sources = files(
 )
 subdir('comparison')
 subdir('derived')
+subdir('emulation')
 subdir('overview')
 subdir('posterior')
 subdir('rehearsal')

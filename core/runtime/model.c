@@ -104,6 +104,7 @@ Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GErro
                     .first = first,
                     .uses_step = traits.flags & BOED_USES_STEP,
                     .in_processes = traits.flags & BOED_GLOBAL_STATE,
+                    .stored_only = traits.flags & BOED_STORED_ONLY,
                     .is_external = traits.flags & BOED_EXTERNAL,
                     .changes_unseen = (traits.flags & BOED_CHANGES_UNSEEN) && !study->model_version,
                     .revision = traits.revision,

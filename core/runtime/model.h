@@ -16,7 +16,7 @@ typedef struct {
     boed_runner runner; /* First, so that a runner pointer leads back here. */
     const Study *study;
     Instance *first; /* The first worker's instance, which exists from the start. */
-    bool uses_step, in_processes, is_external, has_jacobian;
+    bool uses_step, in_processes, is_external, stored_only, has_jacobian;
     bool changes_unseen;  /* And the user does not vouch for it. */
     const char *revision; /* Or NULL. */
     Worker *workers;

@@ -12,6 +12,7 @@ typedef enum {
     STREAM_TRUTH = 5,
     STREAM_MEASUREMENT = 6,
     STREAM_DISPLAY = 7,
+    STREAM_EMULATOR = 20,
 } StreamPurpose;
 
 boed_stream random_stream(uint64_t seed, StreamPurpose purpose, size_t step);

@@ -21,7 +21,8 @@ const Plugin *study_plugin(const Study *study, Registry *registry, boed_kind kin
     if (!word) {
         refuse(error, place,
                "the study names no %s; start its [%s] section with a line such as 'use = %s'",
-               kind_name(kind), kind_name(kind), kind == BOED_KIND_MODEL ? "formula" : "gp");
+               kind_name(kind), kind_name(kind),
+               kind == BOED_KIND_MODEL ? "formula" : USUAL_EMULATOR);
         return NULL;
     }
     return registry_find(registry, kind, word, study->folder, place, error);
@@ -40,7 +41,13 @@ static bool wants_emulator(const Document *document) {
 
 static bool create(Runtime *self, boed_kind kind, const Plugin *plugin, size_t threads,
                    GError **error) {
-    if (!plugin && kind == BOED_KIND_EMULATOR && !wants_emulator(self->study->document)) {
+    Document *document = self->study->document;
+    if (kind == BOED_KIND_EMULATOR && self->model->stored_only &&
+        !document_find(document, kind_name(kind), "use")) {
+        document_set(document, kind_name(kind), "use", USUAL_EMULATOR,
+                     section_place(document, BOED_KIND_MODEL));
+    }
+    if (!plugin && kind == BOED_KIND_EMULATOR && !wants_emulator(document)) {
         return true;
     }
     plugin = plugin ? plugin : study_plugin(self->study, self->registry, kind, error);

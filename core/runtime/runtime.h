@@ -4,6 +4,9 @@
 #include "runtime/model.h"
 #include "runtime/registry.h"
 
+/* For a study that needs an emulator and names none. */
+#define USUAL_EMULATOR "gp"
+
 typedef struct {
     Registry *registry; /* Borrowed. */
     Study *study;

@@ -17,11 +17,7 @@ plugins += {
       ),
       dependencies: numerics,
       gnu_symbol_visibility: 'hidden',
-      c_args: cc.get_supported_arguments(
-        '-ftree-vectorize',
-        '-fvect-cost-model=dynamic',
-        '-fno-trapping-math',
-      ),
+      c_args: cc.get_supported_arguments('-ftree-vectorize', '-fno-trapping-math'),
       pic: true,
     ),
     dependencies: numerics,

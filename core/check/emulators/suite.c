@@ -27,7 +27,7 @@ static bool check_line(CheckContext *context, GError **error) {
     const boed_runs runs = {sizeof runs, host, &SHAPE, 0, RUNS, inputs, inputs, noise, 0, NULL, 0};
     const double at = 1;
     double value = NAN, failure = 0;
-    const boed_query query = {sizeof query, host, 1, 1, &at, &at, &value, NULL, &failure};
+    const boed_query query = {sizeof query, host, 1, 1, &at, &at, &value, NULL, &failure, 0, 0};
     check_input(context, "%d runs of y = u", RUNS);
     return (!table->accept ||
             instance_result(instance, table->accept(instance->state, host, &SHAPE, &counts),

@@ -3,6 +3,7 @@
 #include "cli/print/console.h"
 #include "cli/print/posterior_text.h"
 #include "cli/print/summary.h"
+#include "loop/emulation/settled.h"
 #include "loop/quantities.h"
 
 #include <math.h>
@@ -28,7 +29,7 @@ static bool posterior(Workspace *workspace, GError **error) {
     Campaign *campaign = workspace->campaign;
     const char *samples = arguments_value(workspace->arguments, FLAG_SAMPLES);
     if (!workspace_check_output(workspace, samples, "--samples", error) ||
-        !campaign_summarize(campaign, error) ||
+        !settled_summary(campaign, error) ||
         (samples && !write_samples(campaign, samples, error))) {
         return false;
     }

@@ -3,6 +3,7 @@
 #include "cli/print/console.h"
 #include "cli/print/posterior_text.h"
 #include "cli/print/summary.h"
+#include "loop/emulation/rounds.h"
 #include "loop/predictive.h"
 #include "report/rounding.h"
 #include "runtime/interrupt.h"
@@ -24,9 +25,22 @@ static void warn_of_failures(Campaign *campaign, const Tally *tally) {
     tally_warn(&(Tally){.model_warning = tally->model_warning}, campaign->warnings);
 }
 
-/* Fills count x the model's outputs. */
-static bool predict_each(Campaign *campaign, const double *designs, size_t count,
-                         Predicted *predicted, GError **error) {
+typedef struct {
+    Campaign *campaign;
+    const double *designs;
+    size_t count;
+    Predicted *predicted; /* count x the model's outputs, to fill. */
+} Predicting;
+
+static bool predict_each(void *context, GError **error) {
+    const Predicting *self = context;
+    Campaign *campaign = self->campaign;
+    const double *designs = self->designs;
+    const size_t count = self->count;
+    Predicted *predicted = self->predicted;
+    if (!campaign_learn(campaign, error)) {
+        return false;
+    }
     const Study *study = campaign->study;
     PredictiveRequest request = {.step = dataset_next_step(campaign->data),
                                  .particles = campaign->ensemble->count,
@@ -108,7 +122,7 @@ static bool predict(Workspace *workspace, GError **error) {
     Campaign *campaign = workspace->campaign;
     const Study *study = campaign->study;
     g_autoptr(GArray) listed = designs_from_flags(workspace, false, error);
-    if (!listed || !campaign_learn(campaign, error)) {
+    if (!listed) {
         return false;
     }
     const double *designs = (const void *)listed->data;
@@ -117,7 +131,8 @@ static bool predict(Workspace *workspace, GError **error) {
     if (!predicted) {
         return refuse(error, "--grid", "%zu designs are too many to hold; ask for fewer", count);
     }
-    if (!predict_each(campaign, designs, count, predicted, error)) {
+    if (!rounds_settle(campaign, predict_each, &(Predicting){campaign, designs, count, predicted},
+                       error)) {
         return false;
     }
     g_autoptr(json_t) all = json_array();

@@ -5,6 +5,7 @@
 #include "cli/print/readings.h"
 #include "cli/print/summary.h"
 #include "cli/saved_run.h"
+#include "loop/emulation/settled.h"
 #include "loop/rehearsal/replay.h"
 #include "loop/rehearsal/truth.h"
 #include "report/report.h"
@@ -174,7 +175,7 @@ static bool save(const Run *self, json_t *reply, RunCounts *counts, const Warnin
 
 static bool finish(Run *self, GError **error) {
     Campaign *campaign = self->workspace->campaign;
-    if (!campaign_summarize(campaign, error) ||
+    if (!settled_summary(campaign, error) ||
         (self->truth.values && !truth_derive(&self->truth, campaign, error))) {
         return false;
     }

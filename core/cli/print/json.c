@@ -115,6 +115,12 @@ void json_add_accounts(json_t *reply, RunCounts counts, const Warnings *warnings
     json_object_set_new(reply, "stored_runs", json_of_count(counts.stored));
     json_object_set_new(reply, "update_runs", json_of_count(counts.update));
     json_object_set_new(reply, "failed_runs", json_of_count(counts.failed));
+    if (counts.emulator) {
+        json_object_set_new(reply, "emulator",
+                            json_pack("{so so sb}", "runs", json_of_count(counts.emulator->runs),
+                                      "error", json_of_number(counts.emulator->error), "settled",
+                                      counts.emulator->settled));
+    }
     json_object_set_new(reply, "warnings", messages);
 }
 

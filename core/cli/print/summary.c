@@ -20,6 +20,11 @@ static void print_run_counts(RunCounts counts) {
         print("; %zu more came from the cache", counts.reused);
     }
     print("\n");
+    const Standing *emulator = counts.emulator;
+    if (emulator && !isnan(emulator->error)) {
+        print("Emulator:   %s on %zu runs, with an error of %.2g noise sds where it matters\n",
+              emulator->settled ? "settled" : "NOT settled", emulator->runs, emulator->error);
+    }
 }
 
 void print_ending(const Workspace *workspace, json_t *reply, RunCounts counts,

@@ -1,14 +1,15 @@
 #include "loop/overview/overview.h"
 
+#include "loop/emulation/settled.h"
 #include "loop/search/choice.h"
 
 Overview *overview_new(Campaign *campaign, GError **error) {
     g_autoptr(GArray) survey = g_array_new(FALSE, FALSE, sizeof(double));
     g_autoptr(Overview) self = g_new0(Overview, 1);
     self->campaign = campaign;
-    self->batch =
-        choice_suggest(campaign, (SearchLog){.survey = survey, .stop = &self->stop}, error);
-    if (!self->batch || (!campaign->average && !campaign_summarize(campaign, error))) {
+    self->batch = settled_suggestion(campaign, (SearchLog){.survey = survey, .stop = &self->stop},
+                                     !campaign->average, error);
+    if (!self->batch) {
         return NULL;
     }
     /* Taken now, since an estimator may complain of the pictures' few particles. */

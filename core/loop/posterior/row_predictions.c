@@ -124,5 +124,8 @@ void row_predictions_offer(Measurements *measurements) {
     boed_data *data = &measurements->data;
     data->predict = predict;
     data->predict_rows = predict_rows;
-    data->differentiate = measurements->runtime->model->has_jacobian ? differentiate : NULL;
+    data->differentiate =
+        measurements->runtime->model->has_jacobian && !predictor_emulation(measurements->predictor)
+            ? differentiate
+            : NULL;
 }

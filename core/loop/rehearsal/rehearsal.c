@@ -1,5 +1,7 @@
 #include "loop/rehearsal/rehearsal.h"
 
+#include "evaluation/emulation.h"
+#include "loop/emulation/settled.h"
 #include "runtime/progress.h"
 
 /* Leaves `domain` NULL if nothing is on offer. */
@@ -35,7 +37,7 @@ static GArray *choose(Rehearsal *self, Domain **domain, size_t size, GError **er
     if (self->scores->len == 0 && *domain && !choice_check(self->campaign, &request, error)) {
         return NULL;
     }
-    GArray *batch = *domain ? choice_batch(self->campaign, &request, error) : scores_new();
+    GArray *batch = *domain ? settled_batch(self->campaign, &request, error) : scores_new();
     if (batch && batch->len < size) {
         self->ending = stop ? REHEARSAL_NO_GAIN : REHEARSAL_EXHAUSTED;
     }
@@ -58,6 +60,15 @@ static bool measure(Rehearsal *self, const GArray *batch, double *observed, GErr
     return true;
 }
 
+/* An emulator would otherwise spend all of --max-runs, and leave none for the truth. */
+static void reserve_runs(const Rehearsal *self) {
+    Campaign *campaign = self->campaign;
+    if (campaign->emulation && !self->source->offer) {
+        campaign->emulation->reserved_runs =
+            self->steps - self->scores->len + campaign->study->derived.count;
+    }
+}
+
 static bool run_batch(Rehearsal *self, Domain **domain, GError **error) {
     Campaign *campaign = self->campaign;
     const Study *study = campaign->study;
@@ -75,7 +86,11 @@ static bool run_batch(Rehearsal *self, Domain **domain, GError **error) {
                      place);
         scores_add(self->scores, score, study->space.count);
     }
-    if (!(self->source->review ? campaign_find_targets : campaign_learn)(campaign, error)) {
+    reserve_runs(self);
+    /* An emulator's runs serve the posterior and the next choice best if they are chosen for both.
+     */
+    if (self->source->review ? !settled_targets(campaign, error)
+                             : !campaign->emulation && !campaign_learn(campaign, error)) {
         return false;
     }
     if (batch->len > 0 && self->source->review && self->source->review(self->source, campaign)) {
@@ -89,6 +104,7 @@ bool rehearsal_run(Rehearsal *self, GError **error) {
     g_auto(Stage) stage = progress_begin("Running experiments");
     self->scores = scores_new();
     self->ending = REHEARSAL_FINISHED;
+    reserve_runs(self);
     while (self->ending == REHEARSAL_FINISHED && self->scores->len < self->steps) {
         progress_part(stage, self->campaign->runtime->instances[BOED_KIND_OPTIMIZER],
                       self->scores->len, self->steps);

@@ -1,5 +1,7 @@
 #include "loop/rehearsal/replay.h"
 
+#include "loop/emulation/settled.h"
+
 #include <math.h>
 
 static GArray *offer(Source *source, const Campaign *campaign) {
@@ -31,7 +33,7 @@ static bool measure(Source *source, Campaign *campaign, const double *design, si
     memcpy(observed, dataset_row(data, row)->observed, data->outputs * sizeof(double));
     /* Left until now so that a mistake in the study is found before this long work. */
     self->whole->targets_vary = campaign->targets_vary;
-    return campaign_find_targets(self->whole, error);
+    return self->whole->ensemble || settled_targets(self->whole, error);
 }
 
 /* Of a target, or with none, of a parameter. */

@@ -3,7 +3,7 @@
 #include <math.h>
 
 Score score_unknown(const double *design) {
-    return (Score){(double *)design, NAN, NAN, NAN, NAN, NAN, NULL, NULL, NAN, 0};
+    return (Score){(double *)design, NAN, NAN, NAN, NAN, NAN, NULL, NULL, NAN, 0, 0};
 }
 
 static void score_clear(void *score) {

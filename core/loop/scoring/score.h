@@ -12,6 +12,7 @@ typedef struct {
     const char *lower_by, *upper_by; /* Interned; NULL for a missing bound. */
     double cost;                     /* NaN if the study has none. */
     size_t particles;
+    double widening; /* How far each bound was moved out for an emulator's error. */
 } Score;
 
 /* A score that borrows `design`, and of which nothing is known. */

@@ -99,7 +99,8 @@ typedef struct {
     const Process *process;
     const boed_query *query;
     size_t first_design, designs;
-    double *points;  /* designs x MOST_INPUTS: their scaled numbers. */
+    size_t first_output, end_output; /* Those of the process's that are wanted. */
+    double *points;                  /* designs x MOST_INPUTS: their scaled numbers. */
     double *weights; /* designs x outputs x runs: the process's, times each design's factor. */
     Block *blocks;   /* One for each worker. */
 } Work;
@@ -114,7 +115,7 @@ static void find_values(const Work *self, size_t particle, double *row) {
     process_parameter_factor(process, point, process_runs(process), row, NULL);
     for (size_t design = 0; design < self->designs; design++) {
         const size_t run = (self->first_design + design) * self->query->count + particle;
-        for (size_t k = 0; k < sample->outputs; k++, weights += sample->count) {
+        for (size_t k = self->first_output; k < self->end_output; k++, weights += sample->count) {
             const double mean = process->means[k] + rows_dot(row, weights, sample->count);
             if (sample->of_failures) {
                 self->query->failures[run] = mean > 0;
@@ -162,7 +163,7 @@ static void find_errors(const Work *self, size_t design, size_t first, size_t co
             continue;
         }
         const bool untried = is_untried(process, block->points[lane]);
-        for (size_t k = 0; k < sample->outputs; k++) {
+        for (size_t k = self->first_output; k < self->end_output; k++) {
             self->query->errors[run * shape->outputs + sample->first_output + k] =
                 untried ? INFINITY : output_error(&process->scales[k], means[k], sds[k]);
         }
@@ -194,7 +195,7 @@ static void prepare_designs(Work *self) {
                       self->query->designs + (self->first_design + design) * shape->designs,
                       shape->parameters, shape->designs, point);
         process_design_factor(process, point, process_runs(process), row, NULL);
-        for (size_t k = 0; k < sample->outputs; k++, weights += sample->count) {
+        for (size_t k = self->first_output; k < self->end_output; k++, weights += sample->count) {
             for (size_t i = 0; i < sample->count; i++) {
                 weights[i] = row[i] * process->weights[k * sample->count + i];
             }
@@ -202,9 +203,23 @@ static void prepare_designs(Work *self) {
     }
 }
 
+/* How many of the sample's outputs come before this one of the model's. */
+static size_t place_of(const Sample *sample, size_t output) {
+    const size_t before = output > sample->first_output ? output - sample->first_output : 0;
+    return before < sample->outputs ? before : sample->outputs;
+}
+
 boed_status process_predict(const Process *self, const boed_query *query) {
     const boed_host *host = query->host;
-    const size_t width = self->sample.outputs * self->sample.count;
+    size_t first = 0, end = self->sample.outputs;
+    if (!self->sample.of_failures && query->output_count > 0) {
+        first = place_of(&self->sample, query->first_output);
+        end = place_of(&self->sample, query->first_output + query->output_count);
+    }
+    if (first == end) {
+        return BOED_OK;
+    }
+    const size_t width = (end - first) * self->sample.count;
     const size_t fitting = HELD_WEIGHTS / width + 1;
     const size_t group = fitting < query->design_count ? fitting : query->design_count;
     const size_t tasks = (query->count + PARTICLES_A_TASK - 1) / PARTICLES_A_TASK;
@@ -212,6 +227,8 @@ boed_status process_predict(const Process *self, const boed_query *query) {
     Arena arena = {0};
     Work work = {.process = self,
                  .query = query,
+                 .first_output = first,
+                 .end_output = end,
                  .points = arena_doubles(&arena, group * MOST_INPUTS),
                  .weights = arena_doubles(&arena, group * width),
                  .blocks = arena_take(&arena, workers, sizeof(Block))};

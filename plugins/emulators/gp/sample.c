@@ -100,7 +100,7 @@ size_t sample_select(const boed_runs *runs, size_t most, size_t *kept) {
             failures += has_failed(runs, run);
         }
         /* Runs that worked get their share, and at least half of the room. */
-        const size_t share = room * failures / runs->count;
+        const size_t share = failures ? room * failures / runs->count : 0;
         room -= mark_spread(runs, false, room - (share < room / 2 ? share : room / 2), marks);
         mark_spread(runs, true, room, marks);
         for (size_t run = 0; run < runs->count; run++) {

@@ -10,7 +10,8 @@
  * by the host. A parameter's prior has its middle near 0 and an sd near 1, on a logarithmic scale
  * if that suits the prior. A design variable's range is 0 to 1. If the model reads the step, its
  * logarithm is the last design number. Any input may lie outside those ranges. Outputs are in the
- * user's units, except that one with lognormal noise is its logarithm. */
+ * user's units, except that one with lognormal noise is its logarithm if all its values are
+ * positive. A swept variable is no input: a run has outputs for each of its values in turn. */
 #ifndef BOED_EMULATOR_H
 #define BOED_EMULATOR_H
 
@@ -75,6 +76,9 @@ typedef struct boed_query {
     /* design_count x count, which arrive as 0: the chance that each run would fail. Above a half,
      * the host counts it as failed. When `errors` is NULL, only that side of a half matters. */
     double *failures;
+    /* The host reads only this many of the outputs, from the first; 0 means all. The others may be
+     * left as they are. It saves time when one run gives the outputs at many designs. */
+    size_t first_output, output_count;
 } boed_query;
 
 /* What `choose` is asked: which of these inputs to run, so as to predict all of them better. */

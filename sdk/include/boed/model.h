@@ -36,7 +36,10 @@ enum {
     /* It may change between any two commands with no sign in its options or files. Unless the study
      * has a model_version, each command then makes up to 4 earlier runs again before it trusts the
      * stored runs or the cache, and starts a new version if they differ. */
-    BOED_CHANGES_UNSEEN = 8
+    BOED_CHANGES_UNSEEN = 8,
+    /* It cannot be run from here, so `evaluate` is never called. An emulator predicts from the runs
+     * that the user imports: gp, unless the study names another. */
+    BOED_STORED_ONLY = 16
 };
 
 /* What `describe` may change, once the options are known. */

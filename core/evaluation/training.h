@@ -1,0 +1,25 @@
+/* The runs that an emulator learns from, in its own terms. */
+#pragma once
+
+#include "evaluation/coordinates.h"
+#include "store/run_table.h"
+
+typedef struct {
+    size_t count, failed;
+    double *inputs, *values, *noise; /* As in boed_runs. */
+    bool *logged;                    /* For each output, whether its values are logarithms. */
+    double *usual_noise;             /* For each output, in those terms. */
+    bool flat;                       /* No measurement could tell any two of the runs apart. */
+    char *first_failure;             /* The input of a failed run. */
+} Training;
+
+/* Takes those of the table's runs that the study could ask for, but for any whose key is in
+ * `withheld`. */
+void training_init(Training *self, Study *study, Coordinates *coordinates, const RunTable *table,
+                   GHashTable *withheld);
+void training_clear(Training *self);
+
+/* What tells a run from others, given its unknown parameters. */
+GBytes *training_key(const Study *study, const double *parameters, const double *design);
+/* An empty set that owns such keys. */
+GHashTable *training_keys_new(void);
