@@ -2,6 +2,10 @@
 
 #include <math.h>
 
+/* A lost run is tried once more. Where that has helped another run, the machine is at fault and not
+ * the inputs, so it may be tried this often. */
+enum { MOST_RETRIES = 4 };
+
 /* One call's work. */
 typedef struct {
     Execution *execution;
@@ -10,6 +14,7 @@ typedef struct {
     GArray *gathered; /* Of Span: one for each of the dispatch's tasks. */
     GArray *lost;     /* Of Span: runs to try again. */
     size_t retries, done, total;
+    size_t losses; /* How often its runs have been lost so far. */
 } Work;
 
 static bool make_spans(Work work, const Span *spans, size_t count, GError **error);
@@ -38,6 +43,7 @@ static bool add_task(Work *work, Span span) {
 static void deliver(Work *work, Span span, const boed_task *task) {
     const Reply *reply = task->reply;
     RunOutcome *outcomes = reply_outcomes(reply, task->request);
+    const size_t tries = work->execution->retries_help ? MOST_RETRIES : 1;
     g_autofree const char **messages = NULL;
     for (size_t row = 0; row < span.count; row++) {
         if (outcomes[row].status == RUN_DONE) {
@@ -46,7 +52,8 @@ static void deliver(Work *work, Span span, const boed_task *task) {
         }
         messages = messages ? messages : g_new0(const char *, span.count);
         messages[row] = reply_message(reply, task->request, row);
-        if (outcomes[row].status == RUN_LOST && work->lost->len < work->retries) {
+        if (outcomes[row].status == RUN_LOST && work->losses < tries &&
+            work->lost->len < work->retries) {
             const Span single = {span.set, span.first + row, 1};
             g_array_append_val(work->lost, single);
             outcomes[row].status = RUN_RETRIED;
@@ -68,10 +75,14 @@ static void deliver(Work *work, Span span, const boed_task *task) {
 }
 
 static bool retry_lost(Work *work, GError **error) {
-    const Work again = {
-        .execution = work->execution, .sets = work->sets, .receiver = work->receiver};
+    const size_t before = work->execution->made;
+    const Work again = {.execution = work->execution,
+                        .sets = work->sets,
+                        .receiver = work->receiver,
+                        .retries = work->retries - work->lost->len,
+                        .losses = work->losses + 1};
     const bool done = make_spans(again, (const void *)work->lost->data, work->lost->len, error);
-    work->retries -= work->lost->len;
+    work->retries -= MIN(work->retries, work->execution->made - before);
     g_array_set_size(work->lost, 0);
     return done;
 }
@@ -82,6 +93,10 @@ static bool execute(Work *work, GError **error) {
     const bool done = dispatch_execute(dispatch, work->done, work->total, error);
     /* Even after an interruption, so that what was done can be kept. */
     const size_t completed = dispatch_completed(dispatch);
+    for (size_t i = 0; i < completed && work->losses > 0; i++) {
+        const boed_task *task = &g_array_index(dispatch->tasks, boed_task, i);
+        self->retries_help |= reply_outcomes(task->reply, task->request)->status == RUN_DONE;
+    }
     for (size_t i = 0; i < completed; i++) {
         deliver(work, g_array_index(work->gathered, Span, i),
                 &g_array_index(dispatch->tasks, boed_task, i));

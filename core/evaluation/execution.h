@@ -16,7 +16,8 @@ typedef struct {
     size_t *left;  /* How many more may be, or SIZE_MAX. Several models may share it. */
     bool at_limit; /* The last call stopped because none were. */
     bool any_done, any_lost;
-    bool cautious; /* Ask the receiver after every few runs, until one has worked. */
+    bool retries_help; /* A run that was lost has worked since. */
+    bool cautious;     /* Ask the receiver after every few runs, until one has worked. */
 } Execution;
 
 /* Makes `count` spans of `sets`. At most `retries` lost runs are tried again. After an error, the

@@ -129,7 +129,7 @@ static bool make(Window *self, SingleRun **runs, size_t count, GError **error) {
     const bool done = single_runs_make(&reuse->execution, reuse->sizes, runs, count, self->retries,
                                        unproven ? giving_up_judge : NULL, &reuse->giving_up, error);
     for (size_t i = 0; i < count; i++) {
-        self->retries -= runs[i]->retried && self->retries > 0;
+        self->retries -= MIN(runs[i]->retried, self->retries);
     }
     return done;
 }
@@ -172,7 +172,7 @@ static void deliver(const Window *self, Place place) {
                           .messages = &run->message,
                           .warning = run->warning,
                           .reused = !*unreported};
-    if (*unreported && place.run->retried) {
+    for (size_t i = 0; *unreported && i < place.run->retried; i++) {
         g_autofree double *blank = g_new(double, signature->outputs);
         RunResults first_try = results;
         first_try.outputs = numbers_blank(blank, signature->outputs);

@@ -44,6 +44,11 @@ static void on_task(void *listener, const Request *request, const Reply *reply) 
     if (is_slow) {
         self->is_slow = true;
     }
+    for (size_t row = 0; interrupt_requested() && row < request->count; row++) {
+        if (reply_outcomes(reply, request)[row].status != RUN_DONE) {
+            self->failed_while_stopping = true;
+        }
+    }
     if (reuse->repeats.under_way) {
         return;
     }
@@ -276,7 +281,7 @@ size_t runs_taken(const Runs *self) {
 bool runs_may_be_cached(Runs *self) {
     const Reuse *reuse = &self->reuse;
     const bool never_worked = runs_made(self) > 0 && !reuse->execution.any_done;
-    return !never_worked && !recorder_doubts(reuse->recorder) &&
+    return !never_worked && !self->failed_while_stopping && !recorder_doubts(reuse->recorder) &&
            recorder_is_steady(reuse->recorder);
 }
 

@@ -11,10 +11,11 @@
 typedef struct {
     Reuse reuse;
     const Model *model;
-    size_t left;         /* Of the limit on runs, unless it shares another's. */
-    atomic_bool is_slow; /* Some run took long enough to be stored. */
-    bool takes_samples;  /* Of a model that changes unseen, and has no stored run. */
-    atomic_size_t tasks; /* Counted meanwhile. */
+    size_t left;                       /* Of the limit on runs, unless it shares another's. */
+    atomic_bool is_slow;               /* Some run took long enough to be stored. */
+    bool takes_samples;                /* Of a model that changes unseen, and has no stored run. */
+    atomic_size_t tasks;               /* Counted meanwhile. */
+    atomic_bool failed_while_stopping; /* So the signal may be what a run failed of. */
     /* This process made runs for another copy of boed, and has nothing more to do. */
     bool served;
 } Runs;

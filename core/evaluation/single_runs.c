@@ -37,7 +37,7 @@ static void take(RunReceiver *receiver, const RunResults *results) {
         SingleRun *run = self->runs[self->starts[results->set] + results->first + row];
         const RunStatus status = (RunStatus)results->outcomes[row].status;
         if (status == RUN_RETRIED) {
-            run->retried = true;
+            run->retried++;
             continue;
         }
         const StoredRun result =

@@ -9,8 +9,8 @@ typedef struct {
     size_t step;   /* Passed on even if the model does not say that it reads it; 0 is 1. */
     bool differentiate;
     StoredRun *result; /* NULL until there is one. The caller frees it. */
-    bool retried;      /* It was lost once. */
-    bool lost;         /* And `result` is of a run that stayed lost. */
+    size_t retried;    /* How often it was lost and tried again. */
+    bool lost;         /* `result` is of a run that stayed lost. */
 } SingleRun;
 
 /* Hears of each result, in the order of the runs but for those that are tried again. False, with an

@@ -3,12 +3,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glib/gstdio.h>
+#include <time.h>
 #include <unistd.h>
 
 #define APPLICATION_ID 0x626f6564 /* "boed" */
 #define FORMAT 1
 
-enum { USUAL_PATIENCE = 20000, NEWER = -1 };
+enum { USUAL_PATIENCE = 20000, STALE_LOCK_SECONDS = 600, NEWER = -1 };
 
 static const char SCHEMA[] = "PRAGMA application_id = " G_STRINGIFY(
     APPLICATION_ID) ";"
@@ -131,20 +132,37 @@ static uint64_t inode_of(const char *path) {
 }
 
 /* Read without SQLite, which might finish an interrupted write in a file that it opens. */
-static bool has_newer_header(const char *path) {
+static bool has_newer_header(int descriptor) {
     enum { FORMAT_AT = 60 / 4, APPLICATION_AT = 68 / 4 };
     uint32_t words[APPLICATION_AT + 1] = {0};
-    const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (descriptor >= 0) {
-        (void)!read(descriptor, words, sizeof words);
-        close(descriptor);
-    }
+    (void)!read(descriptor, words, sizeof words);
     return GUINT32_FROM_BE(words[APPLICATION_AT]) == APPLICATION_ID &&
            GUINT32_FROM_BE(words[FORMAT_AT]) > FORMAT;
 }
 
+/* Some network disks have no locks. SQLite can then use a folder as one, but a kill may leave that
+ * behind. NULL is its usual way. */
+static const char *choose_locking(const char *path, int descriptor) {
+    struct flock range = {.l_type = F_RDLCK};
+    if (descriptor < 0 || fcntl(descriptor, F_GETLK, &range) == 0) {
+        return NULL;
+    }
+    g_autofree char *lock = g_strconcat(path, ".lock", NULL);
+    GStatBuf status;
+    if (g_stat(lock, &status) == 0 && time(NULL) - status.st_mtime > STALE_LOCK_SECONDS) {
+        (void)g_rmdir(lock);
+    }
+    return "unix-dotfile";
+}
+
 static bool connect_to_file(Database *self) {
-    if (has_newer_header(self->path)) {
+    const int descriptor = open(self->path, O_RDONLY | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0666);
+    const bool is_newer = has_newer_header(descriptor);
+    const char *locking = choose_locking(self->path, descriptor);
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+    if (is_newer) {
         fail(self, NEWER, "");
         return false;
     }
@@ -154,12 +172,13 @@ static bool connect_to_file(Database *self) {
                                 ? g_strdup(self->path)
                                 : g_build_filename(here, self->path, NULL);
     const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
-    if (!check(self, sqlite3_open_v2(path, &self->connection, flags, NULL))) {
+    if (!check(self, sqlite3_open_v2(path, &self->connection, flags, locking))) {
         disconnect(self);
         return false;
     }
     self->inode = inode_of(self->path);
     self->openings++;
+    self->is_tuned = false;
     /* A store may come from anyone, and this format has neither. */
     sqlite3_db_config(self->connection, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
     sqlite3_db_config(self->connection, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
@@ -205,6 +224,8 @@ static void attempt(Database *self, Access access, void (*work)(void *), void *c
     sqlite3_busy_timeout(self->connection, self->patience);
     if (execute(self, access == ACCESS_READ ? "BEGIN" : "BEGIN IMMEDIATE") &&
         has_tables(self, access)) {
+        /* In kilobytes: enough for the index of a million runs, in which writes land anywhere. */
+        self->is_tuned = self->is_tuned || execute(self, "PRAGMA cache_size = -28000");
         work(context);
     }
     reset_statements(self);

@@ -10,9 +10,10 @@
 
 typedef struct {
     char *path;
-    sqlite3 *connection;    /* NULL until there is a file. */
-    uint64_t inode;         /* Of the file that was opened. */
-    unsigned openings;      /* When it grows, the file may be another one. */
+    sqlite3 *connection; /* NULL until there is a file. */
+    uint64_t inode;      /* Of the file that was opened. */
+    unsigned openings;   /* When it grows, the file may be another one. */
+    bool is_tuned;
     GHashTable *statements; /* From the address of their SQL. */
     int patience;           /* Milliseconds to wait for another process's lock. */
     /* The present transaction's first failure, after which its statements do nothing. */

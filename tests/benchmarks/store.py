@@ -1,6 +1,7 @@
-"""Times are of the whole process on one worker, the best of three, each from an empty cache. A run's
-cost is the time that `keep_runs` adds to a score on 100,000 runs of the `enzyme` formula, divided by
-that number. The command is `suggest`, with and without a million other runs of that model stored.
+"""Times are of the whole process on one worker, the best of three, each from an empty cache. A
+run's cost is the time that `keep_runs` adds to a score on 100,000 runs of the `enzyme` formula,
+divided by that number. The command is `suggest`, with and without a million other runs of that
+model stored.
 """
 
 import shutil

@@ -188,10 +188,18 @@ def test_a_lost_run_reaches_neither_the_store_nor_the_cache(monkeypatch):
     assert score(SCORE) == score(FORMULA)
 
 
+def test_a_run_is_tried_more_often_where_that_helps():
+    write("calls.log", "")
+    losses = "open('calls.log').read().count(line) < (vmax > 240) + (vmax > 260) + (vmax > 280)"
+    piped(first=f"if {losses}: open('calls.log', 'a').write(line); os._exit(137)")
+    reply = boed(SCORE, "--threads", 1, "--set", "model.writes=calls.log")
+    assert (reply["failed_runs"], reply["model_runs"]) == (0, len(calls()))
+    assert reply["experiments"][0] == score(FORMULA)
+
+
 def test_a_model_that_fails_everywhere_is_given_up_and_then_forgiven(monkeypatch):
-    piped(
-        first="if 'BROKEN' in os.environ: open('calls.log', 'a').write(line); sys.exit('no licence')"
-    )
+    stop = "open('calls.log', 'a').write(line); sys.exit('no licence')"
+    piped(first=f"if 'BROKEN' in os.environ: {stop}")
     words = "suggest other.ini --particles 64 --threads 2"
     for _ in range(2):  # With no run stored, and then with some that worked.
         monkeypatch.setenv("BROKEN", "1")

@@ -15,10 +15,20 @@ from pathlib import Path
 
 import pytest
 from logged import SCORE, compiled, warned
-from support import BOED, boed, call, refused, score
+from support import BOED, boed, build_plugin, call, refused, score, write
 
 KEPT = "eig enzyme.ini --at conc=0.2 --estimator contrastive --set study.keep_runs=true"
 STORE = Path("enzyme.runs.sqlite")
+NO_LOCKS = """#include <errno.h>
+#include <fcntl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+int no_locks(int descriptor, int command, long argument) {
+    errno = ENOSYS;
+    return command == F_GETLK || command == F_SETLK
+               ? -1 : (int)syscall(SYS_fcntl, descriptor, command, argument);
+}
+"""
 
 
 def query(path, sql):
@@ -170,3 +180,15 @@ def test_commands_share_a_store():
         assert json.loads(process.communicate()[0])["warnings"] == []
     assert boed("runs enzyme.ini")["runs"] == 3 * 1024
     assert query(STORE, "SELECT count(*) FROM runs") == [(3 * 1024,)]
+
+
+@pytest.mark.skipif("BOED_SANITIZED" in os.environ, reason="a sanitizer must be loaded first")
+def test_a_disk_with_no_locks_still_stores():
+    names = "-Wl,--defsym=fcntl=no_locks,--defsym=fcntl64=no_locks"
+    shim = build_plugin(write("disk.c", NO_LOCKS), flags=names)
+    environment = {**os.environ, "LD_PRELOAD": shim}
+    os.mkdir(f"{STORE}.lock")
+    os.utime(f"{STORE}.lock", (0, 0))
+    assert boed(KEPT, env=environment)["warnings"] == []
+    assert not Path(f"{STORE}.lock").exists()
+    assert boed("runs enzyme.ini", env=environment)["runs"] == 1024

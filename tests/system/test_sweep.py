@@ -20,7 +20,10 @@ dose = choice(1, 2)
 y = normal(0.1)
 z = normal(1)
 """
-CURVE = "*[v for t in {} for v in (a * dose * math.exp(-k * t), math.nan if t == 2 and a > 1 else a + t)]"
+CURVE = (
+    "*[v for t in {} for v in "
+    "(a * dose * math.exp(-k * t), math.nan if t == 2 and a > 1 else a + t)]"
+)
 
 
 def swept(variable="choice(2, 0, 1)", times=(2, 0, 1)):
