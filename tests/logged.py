@@ -60,5 +60,9 @@ def calls():
     return log.read_text().splitlines() if log.exists() else []
 
 
+def without_repeats(reply):
+    return reply | {"model_runs": reply["model_runs"] - SPARE}
+
+
 def warned(reply, *words):
     return any(all(word in warning for word in words) for warning in reply["warnings"])

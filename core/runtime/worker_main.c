@@ -28,7 +28,13 @@ static bool serve(const char *path, const char *folder, const char *text, GError
     if (!document) {
         return false;
     }
+    /* Of [study], whose paths may not hold here, only the sweep concerns the model. */
+    const Entry *entry = document_find(document, "study", "sweep");
+    g_autofree char *sweep = entry ? g_strdup(entry->value) : NULL;
     document_remove(document, "study", NULL);
+    if (sweep) {
+        document_set(document, "study", "sweep", sweep, "the study");
+    }
     g_autoptr(Study) study = study_new(document, folder, error);
     g_autoptr(Model) model = study ? model_new(plugin, study, 1, error) : NULL;
     if (!model) {

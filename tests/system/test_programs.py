@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+from logged import SPARE, without_repeats
 from support import BOED, boed, call, is_alive, refused, shell, with_model, write
 
 SCORE = "eig --at conc=0.2 --particles 64 --no-cache"
@@ -47,7 +48,7 @@ def commanded(trouble="", *lines):
 
 
 def assert_as_formula(study, *flags):
-    assert boed(SCORE, study, *flags) == boed(SCORE, "enzyme.ini")
+    assert without_repeats(boed(SCORE, study, *flags)) == boed(SCORE, "enzyme.ini")
 
 
 def warnings_of_a_few_failures(study):
@@ -89,7 +90,7 @@ def test_a_pipe_survives_a_bad_run(trouble, words):
 def test_a_run_lost_once_is_tried_again():
     trouble = "if not os.path.exists('died'): open('died', 'w'); os.kill(os.getpid(), 9)"
     reply = boed(SCORE, piped(trouble), "--threads", 1)
-    assert (reply["model_runs"], reply["failed_runs"]) == (65, 0)
+    assert (reply["model_runs"], reply["failed_runs"]) == (65 + SPARE, 0)
     assert reply["experiments"] == boed(SCORE, "enzyme.ini")["experiments"]
 
 
@@ -182,9 +183,9 @@ def test_the_cache_notices_an_edit(edited):
     write("helpers.py", "")
     write("table.dat", "")
     words = f"eig --at conc=0.2 --particles 64 {piped('import helpers', 'files = table.dat')}"
-    assert [boed(words)["model_runs"] for _ in range(2)] == [64, 0]
+    assert [boed(words)["model_runs"] for _ in range(2)] == [64 + SPARE, 0]
     shell(f"echo >>{edited}")
-    assert boed(words)["model_runs"] == 64
+    assert boed(words)["model_runs"] == 64 + SPARE
 
 
 def test_the_cache_notices_an_edited_template():

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from logged import without_repeats
 from serving import free_port, serving
 from support import ROOT, boed, call, refused, with_model
 
@@ -48,7 +49,7 @@ def served(url, *lines, name="enzyme"):
 @pytest.mark.parametrize("sizes", [[2, 1], [3], [1, 0, 2]])
 def test_every_digit_is_the_formulas(url, sizes):
     study = served(url, f'config = {{"sizes": {sizes}}}', "connections = 3")
-    assert boed(SCORE, study) == boed(SCORE, "enzyme.ini")
+    assert without_repeats(boed(SCORE, study)) == boed(SCORE, "enzyme.ini")
 
 
 def test_connections_overlap(url):
@@ -94,7 +95,7 @@ def test_the_manuals_example_works():
     study = shutil.copy(EXAMPLES / "umbridge.ini", ".")
     with serving(EXAMPLES / "server.py") as address:
         flags = study, "--set", f"model.url={address}"
-        assert boed(words, *flags) == boed(words, EXAMPLES / "formula.ini")
+        assert without_repeats(boed(words, *flags)) == boed(words, EXAMPLES / "formula.ini")
         assert call("check", *flags).returncode == 0
 
 
