@@ -148,7 +148,7 @@ static char *describe_failure(const Call *call, const RunResults *results, size_
         call->parameters[results->set] + (results->first + row) * study->prior.count;
     const char *message = results->messages ? results->messages[row] : NULL;
     g_autofree char *values = values_text(study->prior.names, parameters, study->prior.count);
-    g_autofree char *design = values_text(study->space.names, request->design, study->space.count);
+    g_autofree char *design = space_describe(&study->space, request->design);
     g_autofree char *cause =
         message ? g_utf8_make_valid(message, -1)
                 : outputs_why_failed(&study->outputs, parameters, request->design,

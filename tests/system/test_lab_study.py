@@ -232,7 +232,7 @@ def test_a_fixed_parameter_keeps_its_place_in_a_jacobian_and_a_saved_run():
         0.316, abs=0.035
     )
     assert boed("check p.ini --only jacobian")["checks"][0]["result"] == "pass"
-    done = boed("run p.ini --steps 1 --particles 64 --out saved")
+    done = boed("run p.ini --steps 1 --particles 128 --out saved")
     assert list(done["truth"]) == ["b"] and "fixed value" in done["warnings"][0]
     assert boed("run saved/study.ini")["posterior"] == done["posterior"]
 
