@@ -5,6 +5,7 @@
 #include "loop/memory.h"
 #include "loop/posterior/modes.h"
 #include "runtime/fingerprint.h"
+#include "runtime/precision.h"
 
 /* Entries hold particles and model runs, never scores, so how designs are chosen cannot matter. */
 static Cache *open_cache(const char *folder, Predictor *predictor) {
@@ -166,6 +167,18 @@ double campaign_log_evidence_se(const Campaign *self) {
     return hypot(self->ensemble->log_evidence_se, self->posterior_error * sqrt((double)directions));
 }
 
+static void warn_of_precision(const Campaign *self, Warnings *warnings) {
+    const Instance *model = self->runtime->model->first;
+    precision_of_study(model, warnings);
+    if (self->ensemble) {
+        precision_of_particles(model, self->ensemble->values, self->ensemble->count, warnings);
+    }
+    for (size_t i = 0; i < self->data->rows->len; i++) {
+        const Row *row = dataset_row(self->data, i);
+        precision_of_design(model, row->design, row->step, warnings);
+    }
+}
+
 Warnings *campaign_warnings(const Campaign *self) {
     const Runtime *runtime = self->runtime;
     Warnings *all = warnings_new();
@@ -174,6 +187,7 @@ Warnings *campaign_warnings(const Campaign *self) {
     if (self->emulation) {
         emulation_warn(self->emulation, predictor_total(self->predictor), all);
     }
+    warn_of_precision(self, all);
     if (self->ensemble) {
         diagnose_posterior(self->study, self->posterior->measurements, self->ensemble, all);
         warnings_merge(all, self->ensemble->warnings, "");

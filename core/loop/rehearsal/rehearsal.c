@@ -25,6 +25,14 @@ static bool next_domain(const Rehearsal *self, Domain **domain, GError **error) 
 
 /* Ends the rehearsal if the batch comes out short. */
 static GArray *choose(Rehearsal *self, Domain **domain, size_t size, GError **error) {
+    if (self->chosen && self->scores->len + size <= self->chosen->len) {
+        GArray *batch = scores_new();
+        for (size_t i = 0; i < size; i++) {
+            scores_add(batch, &g_array_index(self->chosen, Score, self->scores->len + i),
+                       self->campaign->study->space.count);
+        }
+        return batch;
+    }
     if (!next_domain(self, domain, error)) {
         return NULL;
     }
