@@ -36,6 +36,7 @@ static const struct {
     [FLAG_IMPORT] = {"--import", "FILE", NULL},
     [FLAG_ADOPT] = {"--adopt", NULL, NULL},
     [FLAG_FORGET] = {"--forget", "failed|old|all", NULL},
+    [FLAG_WANTED] = {"--wanted", "N", NULL},
     [FLAG_EXAMPLE] = {"--example", NULL, NULL},
     [FLAG_ALL] = {"--all", NULL, NULL},
     [FLAG_TAP] = {"--tap", NULL, NULL},

@@ -39,6 +39,7 @@ typedef enum {
     FLAG_IMPORT,
     FLAG_ADOPT,
     FLAG_FORGET,
+    FLAG_WANTED,
     FLAG_EXAMPLE,
     FLAG_ALL,
     FLAG_TAP,

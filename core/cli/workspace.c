@@ -140,7 +140,19 @@ static bool apply_flags(const Workspace *self, Document *document, const char *f
             return false;
         }
     }
-    return workspace_apply_settings(self->arguments, document, error);
+    if (!workspace_apply_settings(self->arguments, document, error)) {
+        return false;
+    }
+    /* It asks an emulator, and runs no model. */
+    if (arguments_value(self->arguments, FLAG_WANTED)) {
+        const char *section = kind_name(BOED_KIND_EMULATOR);
+        const Entry *use = document_find(document, section, "use");
+        if (!use || g_str_equal(use->value, NO_EMULATOR)) {
+            document_set(document, section, "use", USUAL_EMULATOR, "--wanted");
+        }
+        document_set(document, "study", "max_runs", "0", "--wanted");
+    }
+    return true;
 }
 
 Study *workspace_read_study(Workspace *self, const Arguments *arguments, const char *path,

@@ -1,21 +1,27 @@
 evaluation_sources = files(
   'budget.c',
   'chain_rule.c',
+  'coordinates.c',
   'dispatch.c',
+  'emulation.c',
+  'emulator.c',
   'execution.c',
   'further_runs.c',
   'giving_up.c',
   'held_runs.c',
+  'noise_width.c',
   'predictions.c',
   'predictor.c',
   'price.c',
   'recorder.c',
   'repeats.c',
+  'request.c',
   'reuse.c',
   'runs.c',
   'single_runs.c',
   'store_writer.c',
   'tally.c',
+  'training.c',
 )
 evaluation_dependencies = [runtime, store]
 evaluation = declare_dependency(

@@ -9,7 +9,7 @@
 /* An output that nobody measures is wanted to about this share of its range. */
 static const double UNMEASURED_NOISE = 0.01;
 /* In noise sds. */
-static const double FLAT = 0.02;
+static const double FLAT = 0.02, FAINT = 1;
 /* In prior sds: a run beyond this is from some other study's prior. */
 static const double OUT_OF_REACH = 1000;
 
@@ -91,8 +91,7 @@ static void add_run(Training *self, Study *study, const boed_shape *shape, const
     }
 }
 
-/* Returns whether a measurement could tell its values apart. */
-static bool finish_output(Training *self, size_t output, size_t width, bool logarithmic) {
+static void finish_output(Training *self, size_t output, size_t width, bool logarithmic) {
     double *values = self->values + output, *noise = self->noise + output;
     const size_t end = self->count * width;
     bool positive = true;
@@ -118,18 +117,19 @@ static bool finish_output(Training *self, size_t output, size_t width, bool loga
     for (size_t i = 0; i < end; i += width) {
         noise[i] = isnan(values[i]) || noise[i] > 0 ? noise[i] : self->usual_noise[output];
     }
-    return high - low > FLAT * finest;
+    self->flat &= !(high - low > FLAT * finest);
+    self->faint &= !(high - low > FAINT * finest);
 }
 
 static void finish(Training *self, const Outputs *outputs, size_t width) {
-    self->flat = true;
+    self->flat = self->faint = true;
     for (size_t k = 0; k < width; k++) {
         bool logarithmic = false;
         for (size_t m = 0; m < outputs->count; m++) {
             logarithmic |= outputs->each[m].position == k % outputs->model_count &&
                            outputs->each[m].logarithmic;
         }
-        self->flat &= !finish_output(self, k, width, logarithmic);
+        finish_output(self, k, width, logarithmic);
     }
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     bool *logged;                    /* For each output, whether its values are logarithms. */
     double *usual_noise;             /* For each output, in those terms. */
     bool flat;                       /* No measurement could tell any two of the runs apart. */
+    bool faint;                      /* It could hardly do so. */
     char *first_failure;             /* The input of a failed run. */
 } Training;
 

@@ -7,6 +7,7 @@
 #include "cli/print/text_table.h"
 #include "loop/comparison/comparison.h"
 #include "loop/comparison/rival.h"
+#include "loop/emulation/rounds.h"
 #include "loop/search/choice.h"
 #include "report/report.h"
 #include "report/rounding.h"
@@ -263,7 +264,9 @@ static bool run(const Arguments *arguments, GError **error) {
             return true;
         }
     }
-    if (read_flags(&self, arguments, error) && find_answer(&self, error) && finish(&self, error)) {
+    if (read_flags(&self, arguments, error) &&
+        rounds_settle_all(self.campaigns, self.count, find_answer, &self, error) &&
+        finish(&self, error)) {
         return true;
     }
     for (size_t m = 0; m < self.count; m++) {

@@ -4,6 +4,7 @@
 #include "cli/print/joint_sample.h"
 #include "cli/print/scores_text.h"
 #include "cli/print/summary.h"
+#include "loop/emulation/settled.h"
 #include "loop/search/choice.h"
 
 static bool eig(Workspace *workspace, GError **error) {
@@ -32,10 +33,7 @@ static bool eig(Workspace *workspace, GError **error) {
         return false;
     }
     const double *given = (const void *)designs->data;
-    g_autoptr(GArray) scores = together
-                                   ? choice_score_together(workspace->campaign, given, count, error)
-                                   : choice_score(workspace->campaign, given, count,
-                                                  study->particles, study->budget, error);
+    g_autoptr(GArray) scores = settled_scores(workspace->campaign, given, count, together, error);
     if (!scores || (samples && !joint_sample_write(workspace->campaign, scores, samples, error))) {
         return false;
     }

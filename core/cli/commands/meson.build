@@ -11,4 +11,5 @@ cli_sources += files(
   'run.c',
   'runs.c',
   'suggest.c',
+  'wanted_runs.c',
 )

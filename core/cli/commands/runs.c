@@ -1,5 +1,6 @@
 #include "base/number.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/wanted_runs.h"
 #include "cli/print/console.h"
 #include "cli/print/summary.h"
 #include "cli/print/text_table.h"
@@ -235,7 +236,8 @@ static const struct {
 } ACTIONS[] = {{FLAG_EXPORT, export_runs},
                {FLAG_IMPORT, import_runs},
                {FLAG_ADOPT, adopt_runs},
-               {FLAG_FORGET, forget_runs}};
+               {FLAG_FORGET, forget_runs},
+               {FLAG_WANTED, NULL}};
 
 static bool run(const Arguments *arguments, GError **error) {
     size_t chosen = SIZE_MAX;
@@ -249,6 +251,13 @@ static bool run(const Arguments *arguments, GError **error) {
     }
     if (arguments_value(arguments, FLAG_NO_CACHE)) {
         return refuse(error, "--no-cache", "that keeps boed from the stored runs; leave it out");
+    }
+    if (arguments_value(arguments, FLAG_WANTED)) {
+        return wanted_runs_write(arguments, error);
+    }
+    if (arguments_value(arguments, FLAG_OUT)) {
+        return refuse(error, "--out",
+                      "it goes with --wanted; to write the stored runs, use --export");
     }
     g_auto(Session) self = {.reply = json_object(), .warnings = warnings_new()};
     const bool done =
@@ -277,6 +286,8 @@ const Command RUNS_COMMAND = {
             {FLAG_IMPORT, "FILE", "Add the runs in such a file"},
             {FLAG_ADOPT, NULL, "Take the previous version's runs, if no output has changed"},
             {FLAG_FORGET, "failed|old|all", "Remove failed runs, other versions' runs, or all"},
+            {FLAG_WANTED, "N", "Choose the N runs that would help an emulator most; runs none"},
+            {FLAG_OUT, "FILE", "Write those as CSV, with empty outputs"},
             {0}},
     .most_operands = 1,
     .run = run};

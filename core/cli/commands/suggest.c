@@ -2,6 +2,7 @@
 #include "cli/print/console.h"
 #include "cli/print/scores_text.h"
 #include "cli/print/summary.h"
+#include "loop/emulation/settled.h"
 #include "loop/search/choice.h"
 #include "report/rounding.h"
 #include "study/observe.h"
@@ -39,7 +40,7 @@ static bool suggest(Workspace *workspace, GError **error) {
     g_autoptr(GArray) survey = g_array_new(FALSE, FALSE, sizeof(double));
     bool stop = false;
     g_autoptr(GArray) batch =
-        choice_suggest(workspace->campaign, (SearchLog){trace, survey, &stop}, error);
+        settled_suggestion(workspace->campaign, (SearchLog){trace, survey, &stop}, false, error);
     if (!batch || (trace && !output_write(trace_path, trace->str, error)) ||
         (adds_pending(workspace, stop) && !add_pending(workspace, batch, error))) {
         return false;

@@ -93,9 +93,10 @@ static json_t *add_quantities(json_t *object, const Campaign *campaign, const GA
 
 json_t *json_of_posterior(const Campaign *campaign) {
     const Ensemble *ensemble = campaign->ensemble;
-    json_t *posterior = json_pack("{so so so}", "observations", json_of_count(ensemble->rows),
-                                  "log_evidence", json_of_number(campaign_log_evidence(campaign)),
-                                  "log_evidence_se", json_of_number(ensemble->log_evidence_se));
+    json_t *posterior =
+        json_pack("{so so so}", "observations", json_of_count(ensemble->rows), "log_evidence",
+                  json_of_number(campaign_log_evidence(campaign)), "log_evidence_se",
+                  json_of_number(campaign_log_evidence_se(campaign)));
     json_t *modes = json_array();
     for (guint m = 0; m < campaign->modes->len; m++) {
         const GArray *mode = campaign->modes->pdata[m];

@@ -85,7 +85,7 @@ void print_posterior(const Campaign *campaign, const double *truth) {
     }
     print_quantities(campaign, NULL, truth);
     print_probabilities(campaign);
-    const double error = ensemble->log_evidence_se;
+    const double error = campaign_log_evidence_se(campaign);
     if (ensemble->rows > 0 && isfinite(ensemble->log_evidence)) {
         print("\nLog evidence: %s ± %s\n",
               figure_rounded(campaign_log_evidence(campaign), error).text,

@@ -52,7 +52,7 @@ static double probability_error(const Comparison *self) {
     for (size_t m = 0; m < self->count; m++) {
         const double p = self->probabilities[m], log_odds = log(p) - log1p(-p);
         for (int side = -1; side <= 1; side += 2) {
-            const double shift = 2 * side * self->campaigns[m]->ensemble->log_evidence_se;
+            const double shift = 2 * side * campaign_log_evidence_se(self->campaigns[m]);
             most = fmax(most, fabs(1 / (1 + exp(-log_odds - shift)) - p) / 2);
         }
     }
@@ -132,6 +132,10 @@ Warnings *comparison_warnings(const Comparison *self) {
     return all;
 }
 
+static bool is_worse(const Standing *one, const Standing *other) {
+    return one->settled != other->settled ? other->settled : one->error > other->error;
+}
+
 RunCounts comparison_run_counts(const Comparison *self) {
     RunCounts all = {0};
     for (size_t m = 0; m < self->count; m++) {
@@ -139,6 +143,10 @@ RunCounts comparison_run_counts(const Comparison *self) {
         all.model += own.model;
         all.update += own.update;
         all.failed += own.failed;
+        /* The answer is as good as the worst of their emulators. */
+        if (own.emulator && (!all.emulator || is_worse(own.emulator, all.emulator))) {
+            all.emulator = own.emulator;
+        }
         all.stored += own.stored;
         all.reused += own.reused;
     }

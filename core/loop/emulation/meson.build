@@ -15,9 +15,3 @@ loop_sources += files(
   'standing.c',
   'teaching.c',
 )
-loop_sources += files('../../evaluation/coordinates.c')
-loop_sources += files('../../evaluation/emulation.c')
-loop_sources += files('../../evaluation/emulator.c')
-loop_sources += files('../../evaluation/noise_width.c')
-loop_sources += files('../../evaluation/request.c')
-loop_sources += files('../../evaluation/training.c')

@@ -5,8 +5,8 @@
 #include "loop/emulation/standing.h"
 
 /* Runs are spread blindly up to this many times the number that an emulator begins with: while too
- * few work, while they all give the same, or while an answer cannot be found on them. */
-enum { FAILING_SPREADS = 4, FLAT_SPREADS = 8, RESCUING_SPREADS = 3 };
+ * few work, while they all give the same or nearly, or while an answer cannot be found on them. */
+enum { FAILING_SPREADS = 4, FLAT_SPREADS = 8, FAINT_SPREADS = 3, RESCUING_SPREADS = 3 };
 
 /* Gives an emulator that was asked for a prediction the runs to begin with. */
 static bool begin(Teaching *teaching, GError **error) {
@@ -65,6 +65,9 @@ static bool improve(Teaching *teaching, bool *more, GError **error) {
     bool done = true;
     if (teaching->needs->len > 0 && teaching->emulator->training.flat) {
         done = !may_spread(teaching, FLAT_SPREADS) || spread(teaching, error);
+    } else if (teaching->needs->len > 0 && teaching->emulator->training.faint &&
+               may_spread(teaching, FAINT_SPREADS)) {
+        done = spread(teaching, error);
     } else if (teaching->needs->len > 0) {
         done = teaching_improve(teaching, error);
     }

@@ -1,11 +1,14 @@
 #include "loop/emulation/run_list.h"
 
 #include "base/special.h"
+#include "evaluation/emulation.h"
 #include "loop/emulation/measured_inputs.h"
 #include "loop/search/geometry.h"
 #include "runtime/random.h"
 
-enum { ALLOWED_TRIES = 1000 };
+#include <math.h>
+
+enum { ALLOWED_TRIES = 1000, FEWEST_TO_PROBE = 8, DEPTHS = 4 };
 
 RunList *run_list_new(const Study *study) {
     RunList *self = g_new(RunList, 1);
@@ -50,6 +53,22 @@ static double *latin_hypercube(boed_stream stream, size_t count, size_t dimensio
     return points;
 }
 
+/* Even steps miss a model whose action is all at one end of a range, as with a decay over a long
+ * time. So the outermost of `count` points move close to the ends, and later ones closer still. */
+static void probe_ends(const Domain *domain, double *points, size_t count, size_t depth) {
+    const double near = 0.03 * pow(0.1, (double)depth);
+    for (size_t i = 0; count >= FEWEST_TO_PROBE && i < count * domain->dimensions; i++) {
+        const Variable *variable = &domain->variables[i % domain->dimensions];
+        const size_t slice = (size_t)(points[i] * (double)count);
+        if (variable->type == VARIABLE_RANGE || variable->type == VARIABLE_INTEGER) {
+            points[i] = slice == 0           ? near / 10
+                        : slice == 1         ? near
+                        : slice + 1 == count ? 1 - near / 3
+                                             : points[i];
+        }
+    }
+}
+
 /* A model may make no sense where the constraint does not hold. */
 static void find_allowed(const Domain *domain, double *point, boed_stream stream, double *design) {
     for (size_t try = 0; try < ALLOWED_TRIES; try++) {
@@ -72,13 +91,16 @@ bool run_list_spread(RunList *self, const Campaign *campaign, size_t count, size
         return false;
     }
     g_auto(MeasuredInputs) measured = measured_inputs(campaign);
-    const size_t at_rows = measured.count > 0 ? count / 2 : 0;
+    const size_t at_rows = measured.count > 0 ? count / 4 : 0;
     const size_t steps = dataset_next_step(campaign->data) + study->batch - 1;
     const boed_stream stream =
         boed_substream(random_stream(study->seed, STREAM_EMULATOR, round), 1);
     g_autofree double *parameters = latin_hypercube(boed_substream(stream, 0), count, width);
     g_autofree double *points =
         latin_hypercube(boed_substream(stream, 1), count - at_rows, variables);
+    const Emulator *emulator = campaign->emulation->emulator;
+    probe_ends(domain, points, count - at_rows,
+               emulator->training.count / emulator->counts.least_runs % DEPTHS);
     g_autofree double *design = g_new(double, variables);
     for (size_t i = 0; i < count * width; i++) {
         parameters[i] = normal_quantile(parameters[i]);

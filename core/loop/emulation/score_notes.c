@@ -60,9 +60,3 @@ void score_notes_note_ranking(ScoreNotes *self, const DesignBatch *batch, const 
     memcpy(ranking->design, batch_design(batch, last), bytes);
     g_ptr_array_add(self->rankings, ranking);
 }
-
-size_t batch_step(const DesignBatch *self, size_t member) {
-    const Dataset *data = self->campaign->data;
-    return member < self->pending ? ((const Row *)data->pending->pdata[member])->step
-                                  : dataset_next_step(data) + member - self->pending;
-}

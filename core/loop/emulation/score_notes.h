@@ -31,4 +31,3 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(ScoreNotes, score_notes_free)
 /* Both take NULL for notes that nobody wants. The first takes the need. */
 void score_notes_keep(ScoreNotes *self, Need *need);
 void score_notes_note_ranking(ScoreNotes *self, const DesignBatch *batch, const Score *score);
-size_t batch_step(const DesignBatch *self, size_t member);

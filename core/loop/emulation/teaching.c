@@ -3,8 +3,6 @@
 #include "loop/emulation/shortlist.h"
 #include "runtime/progress.h"
 
-enum { REPEAT_TESTS = 4 };
-
 /* Runs stop a little short of the limit, since the next whole fit will differ a little. */
 static const double AIM = 0.95;
 /* The answer is found again once the runs have grown by this share. */
@@ -20,6 +18,11 @@ bool teaching_init(Teaching *self, Campaign *campaign, GError **error) {
                        .tried = training_keys_new(),
                        .first_run = predictor_counts(campaign->predictor).model,
                        .first_score_run = predictor_runs_for(campaign->predictor, PURPOSE_SCORE)};
+    const size_t budget = campaign->emulation->budget;
+    if (budget > 0) {
+        self->held_back = predictor_hold_back(
+            campaign->predictor, budget - MIN(budget, self->emulator->counts.least_runs));
+    }
     return predictor_gather_runs(campaign->predictor, error);
 }
 
@@ -42,9 +45,7 @@ size_t teaching_runs_left(const Teaching *self, Purpose purpose) {
     }
     if (purpose == PURPOSE_SCORE && budget > 0) {
         /* Tests that the model repeats itself come with its first runs. */
-        const Model *model = campaign->runtime->model;
-        const bool due = (model->is_external || model->changes_unseen) && self->rounds == 0;
-        const size_t repeats = due ? REPEAT_TESTS : 0;
+        const size_t repeats = self->rounds == 0 ? self->held_back : 0;
         const size_t spent = predictor_runs_for(predictor, purpose) - self->first_score_run;
         left = MIN(left, less(budget, spent + repeats));
     }

@@ -15,6 +15,7 @@ typedef struct {
     size_t rounds;          /* Of runs so far. */
     size_t first_run;       /* How many the process had made before, */
     size_t first_score_run; /* and how many of them were for scores. */
+    size_t held_back;       /* Of a budget, for repeat tests. */
     /* The latest runs were spread blindly, or showed errors far beyond those that the emulator
      * owned to. Either way it has yet to pass a test. */
     bool untested, caught_out;

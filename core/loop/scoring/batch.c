@@ -9,7 +9,7 @@ static const Row *pending_row(const DesignBatch *self, size_t member) {
     return member < self->pending ? self->campaign->data->pending->pdata[member] : NULL;
 }
 
-static size_t batch_step(const DesignBatch *self, size_t member) {
+size_t batch_step(const DesignBatch *self, size_t member) {
     const Row *row = pending_row(self, member);
     return row ? row->step : dataset_next_step(self->campaign->data) + member - self->pending;
 }

@@ -11,6 +11,7 @@ typedef struct {
 } DesignBatch;
 
 const double *batch_design(const DesignBatch *self, size_t member);
+size_t batch_step(const DesignBatch *self, size_t member);
 /* Both fill `count` x size x outputs predictions, and charge their runs. A run that fails at one
  * design fails at all. The first is of the ensemble's first particles, whose runs are kept. Those
  * of the second are kept if `hold`. */

@@ -1,6 +1,7 @@
 #include "loop/scoring/scoring.h"
 
 #include "base/number.h"
+#include "loop/emulation/gain_needs.h"
 #include "loop/memory.h"
 #include "loop/scoring/question.h"
 #include "runtime/interrupt.h"
@@ -203,8 +204,9 @@ bool scoring_score(Campaign *campaign, const ScoreRequest *request, Score *score
     const size_t size = request->noise->outputs / campaign->study->outputs.count;
     const DesignBatch batch = {campaign, request->designs, pending + size, pending};
     if (batch.pending == 0) {
-        return campaign->average ? score_batch(batch, request, score, error)
-                                 : score_members(batch, request->noise, request, score, error);
+        return (campaign->average ? score_batch(batch, request, score, error)
+                                  : score_members(batch, request->noise, request, score, error)) &&
+               gain_needs_note(&batch, request->ranking, score, error);
     }
     Score before;
     if (!score_batch(batch, request, score, error) ||
@@ -212,5 +214,5 @@ bool scoring_score(Campaign *campaign, const ScoreRequest *request, Score *score
         return false;
     }
     subtract(score, &before, request->ranking);
-    return true;
+    return gain_needs_note(&batch, request->ranking, score, error);
 }
