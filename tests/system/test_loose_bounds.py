@@ -1,4 +1,4 @@
-"""Where measurements are so precise that the bounds are far apart, neither may pass for the gain."""
+"""Where precise measurements leave the bounds far apart, neither may pass for the gain."""
 
 import math
 

@@ -13,6 +13,7 @@ typedef struct {
     double spread, origin; /* Of the centers, in standard deviations. */
     double scale_spread;   /* Of the scales' logarithms. */
     double correlation;    /* Of the first two outputs. */
+    double limit;          /* If not 0, every output is censored at minus and plus this. */
 } Case;
 
 static double plain_log_likelihood(const Case *test, const double *observed,
@@ -23,6 +24,10 @@ static double plain_log_likelihood(const Case *test, const double *observed,
         const double rho = k == 1 ? test->correlation : 0;
         const double sd = sqrt(1 - rho * rho);
         const double residual = (observed[k] - run[k].center) / run[k].scale;
+        if (test->limit > 0 && fabs(observed[k]) >= test->limit) {
+            sum += (double)logl(erfcl((observed[k] > 0 ? residual : -residual) / G_SQRT2) / 2);
+            continue;
+        }
         sum -= pow((residual - rho * before) / sd, 2) / 2 + log(run[k].scale * sd * sqrt(2 * G_PI));
         before = residual;
     }
@@ -49,6 +54,30 @@ static PairSum plain_sum(const Case *test, const Measurements *measurements, siz
     return (PairSum){peak + log(sum), moment / sum};
 }
 
+/* Each particle's weight for the first measurement, relative to the particle that made it. */
+static void compare_weights(const Case *test, const Subset *subset, const Spread *spreads,
+                            WeightKernel *kernel) {
+    const Measurements *measurements = subset->measurements;
+    Arena arena = {0};
+    KernelLayout layout;
+    g_assert_true(kernel_layout_init(&layout, &arena, subset, spreads));
+    const Block block = kernel_layout_block(&layout, 0);
+    const double own =
+        plain_log_likelihood(test, measurements->observed, measurements->predictions);
+    float weights[BLOCK_PARTICLES];
+    float moments[BLOCK_PARTICLES];
+    kernel(&block, layout.measured, (float)((own - layout.constant) / G_LN2), weights, moments);
+    for (size_t i = 0; i < MIN(block.width, test->count); i++) {
+        const double x = plain_log_likelihood(test, measurements->observed,
+                                              measurements->predictions + i * test->outputs) -
+                         own;
+        const double error = 1e-20 + 1e-3 * exp(x);
+        g_assert_cmpfloat_with_epsilon(weights[i], exp(x), error);
+        g_assert_cmpfloat_with_epsilon(moments[i] * G_LN2, x * exp(x), (1 + fabs(x)) * error);
+    }
+    arena_clear(&arena);
+}
+
 static void compare_variants(const Case *test, const Measurements *measurements,
                              const Spread *spreads) {
     g_autofree PairSum *found = g_new(PairSum, test->count * DRAWS);
@@ -59,6 +88,7 @@ static void compare_variants(const Case *test, const Measurements *measurements,
         g_assert_cmpint(sums_by_kernel(&subset, spreads, variants[variant].sum, &arena), ==,
                         BOED_OK);
         arena_clear(&arena);
+        compare_weights(test, &subset, spreads, variants[variant].weigh);
         for (size_t t = 0; t < test->count * DRAWS; t += 1 + test->count / 40) {
             const PairSum plain = plain_sum(test, measurements, t);
             /* A float holds the exponents, and two floats the distance from the origin. */
@@ -85,14 +115,19 @@ static void test_case(const void *data) {
     for (size_t i = 0; i < test->count * outputs * DRAWS; i++) {
         const boed_prediction *run = &predictions[i / outputs / DRAWS * outputs + i % outputs];
         observed[i] = run->center + run->scale * g_rand_double_range(random, -4, 4);
+        observed[i] = test->limit > 0 ? CLAMP(observed[i], -test->limit, test->limit) : observed[i];
     }
     const double rho = test->correlation;
     const boed_family families[MOST_OUTPUTS] = {BOED_NORMAL};
     const double correlation[] = {1, rho, 0, rho, 1, 0, 0, 0, 1};
+    const double low[MOST_OUTPUTS] = {-test->limit, -test->limit, -test->limit};
+    const double high[MOST_OUTPUTS] = {test->limit, test->limit, test->limit};
     const boed_noise noise = {.outputs = outputs,
                               .families = families,
                               .correlation = rho != 0 ? correlation : NULL,
-                              .constant = test->scale_spread == 0};
+                              .constant = test->scale_spread == 0,
+                              .low = test->limit > 0 ? low : NULL,
+                              .high = test->limit > 0 ? high : NULL};
     const Measurements measurements = {&noise, test->count, DRAWS, predictions,
                                        .observed = observed};
     g_assert_true(kernel_can_sum(&measurements, spreads));
@@ -112,5 +147,8 @@ int main(int argc, char **argv) {
     g_test_add_data_func("/pair-sums/own-scales", &(Case){300, 3, 5, .scale_spread = 5}, test_case);
     g_test_add_data_func("/pair-sums/correlated", &(Case){300, 3, 5, .correlation = -0.9},
                          test_case);
+    /* The first output is always between these limits, and the second often beyond them. */
+    g_test_add_data_func("/pair-sums/censored",
+                         &(Case){1100, 2, 40, .scale_spread = 1, .limit = 30}, test_case);
     return g_test_run();
 }
