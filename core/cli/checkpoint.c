@@ -7,7 +7,7 @@
 #include <glib/gstdio.h>
 
 #define FILE_NAME "unfinished"
-#define SCORE_TYPE "(adddddddmsmst)"
+#define SCORE_TYPE "(addddddddmsmst)"
 /* The run's identity, its data as CSV, its trace, its scores and its warnings. */
 #define CHECKPOINT_TYPE "(sayaya" SCORE_TYPE WARNINGS_TYPE ")"
 
@@ -57,10 +57,10 @@ static GVariant *scores_pack(const GArray *scores, size_t variables) {
     g_variant_builder_init(&builder, G_VARIANT_TYPE("a" SCORE_TYPE));
     for (size_t i = 0; i < scores->len; i++) {
         const Score *score = &g_array_index(scores, Score, i);
-        g_variant_builder_add(&builder, "(@adddddddmsmst)", doubles_pack(score->design, variables),
+        g_variant_builder_add(&builder, "(@addddddddmsmst)", doubles_pack(score->design, variables),
                               score->eig, score->lower, score->upper, score->lower_se,
-                              score->upper_se, score->cost, score->lower_by, score->upper_by,
-                              (guint64)score->particles);
+                              score->upper_se, score->cost, score->widening, score->lower_by,
+                              score->upper_by, (guint64)score->particles);
     }
     return g_variant_builder_end(&builder);
 }
@@ -75,9 +75,9 @@ static GArray *scores_unpack(GVariant *packed, size_t variables) {
         g_autofree char *lower_by = NULL;
         g_autofree char *upper_by = NULL;
         guint64 particles = 0;
-        g_variant_get_child(packed, i, "(@adddddddmsmst)", &values, &score.eig, &score.lower,
-                            &score.upper, &score.lower_se, &score.upper_se, &score.cost, &lower_by,
-                            &upper_by, &particles);
+        g_variant_get_child(packed, i, "(@addddddddmsmst)", &values, &score.eig, &score.lower,
+                            &score.upper, &score.lower_se, &score.upper_se, &score.cost,
+                            &score.widening, &lower_by, &upper_by, &particles);
         if (!doubles_unpack(values, design, variables)) {
             return NULL;
         }
