@@ -99,8 +99,9 @@ static bool see(Recorder *self, const StoredRun *run) {
 }
 
 void recorder_add_sample(Recorder *self, const StoredRun *run, double seconds) {
+    (void)seconds;
     see(self, run);
-    store_writer_add(&self->writer, stored_run_copy(run, self->writer.sizes), seconds);
+    store_writer_add(&self->writer, stored_run_copy(run, self->writer.sizes));
 }
 
 void recorder_add(Recorder *self, const StoredRun *run, double seconds) {

@@ -23,7 +23,6 @@ void store_writer_init(StoreWriter *self, RunSizes sizes) {
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .waiting = held_runs_new(),
                           .unfit = held_runs_new(),
-                          .changed_at = G_MININT64,
                           .wake = PTHREAD_COND_INITIALIZER};
 }
 
@@ -42,7 +41,7 @@ static void warn_of_change(const StoreWriter *self) {
         "and the runs since are not stored. Give the command again. If the model itself "
         "writes that file, list it under writes in [model].",
         files->changed);
-    if (files->differ && self->say) {
+    if (self->say) {
         g_autofree char *message =
             g_strdup_printf("%s has changed, so this command stores no more runs.", files->changed);
         self->say(message);
@@ -58,7 +57,7 @@ void store_writer_check(StoreWriter *self) {
 
     if (watched_files_check(self->files)) {
         pthread_mutex_lock(&self->lock);
-        self->changed_at = self->files->differ ? G_MAXINT64 : g_get_monotonic_time();
+        self->has_changed = true;
         held_runs_move(&self->unfit, &finished);
         held_runs_move(&self->unfit, &self->waiting);
         pthread_mutex_unlock(&self->lock);
@@ -174,12 +173,11 @@ void store_writer_start(StoreWriter *self) {
     pthread_mutex_unlock(&self->lock);
 }
 
-void store_writer_add(StoreWriter *self, StoredRun *run, double seconds) {
-    const gint64 began = g_get_monotonic_time() - (gint64)(seconds * G_USEC_PER_SEC);
+void store_writer_add(StoreWriter *self, StoredRun *run) {
     pthread_mutex_lock(&self->lock);
     start(self);
     limit_memory(self, &self->unfit);
-    held_runs_add(self->store && began > self->changed_at ? &self->waiting : &self->unfit, run);
+    held_runs_add(self->store && !self->has_changed ? &self->waiting : &self->unfit, run);
     if (self->waiting.runs->len == MOST_WAITING) {
         pthread_cond_signal(&self->wake);
     }

@@ -24,7 +24,7 @@ typedef struct {
     pthread_mutex_t lock; /* Guards the rest. */
     HeldRuns waiting;     /* To be checked. */
     HeldRuns unfit;       /* Never to be written. */
-    gint64 changed_at;    /* A run that began before this is unfit. */
+    bool has_changed;     /* A file has, so every later run is unfit. */
     pthread_cond_t wake;
     pthread_t thread;
     bool started, stopping;
@@ -36,8 +36,8 @@ void store_writer_clear(StoreWriter *self);
 
 /* Starts the thread, if there is a store. Adding a run does so too. */
 void store_writer_start(StoreWriter *self);
-/* Takes a run that began `seconds` ago. Any thread. */
-void store_writer_add(StoreWriter *self, StoredRun *run, double seconds);
+/* Takes the run. Any thread. */
+void store_writer_add(StoreWriter *self, StoredRun *run);
 
 /* The caller of these holds `store_lock`. */
 

@@ -28,9 +28,9 @@ static bool is_same_time(struct timespec one, struct timespec other) {
     return one.tv_sec == other.tv_sec && one.tv_nsec == other.tv_nsec;
 }
 
-static bool is_same_stamp(Stamp one, Stamp other) {
-    return one.inode == other.inode && one.size == other.size &&
-           is_same_time(one.modified, other.modified) && is_same_time(one.changed, other.changed);
+static bool is_written(Stamp one, Stamp other) {
+    return one.inode != other.inode || one.size != other.size ||
+           !is_same_time(one.modified, other.modified);
 }
 
 static uint64_t print_of(const char *path) {
@@ -67,16 +67,16 @@ void watched_files_add(WatchedFiles *self, const char *path, GChecksum *sum) {
 }
 
 bool watched_files_check(WatchedFiles *self) {
-    bool written = false;
-    for (size_t i = 0; i < self->files->len && !self->differ; i++) {
+    for (size_t i = 0; i < self->files->len && !self->changed; i++) {
         File *file = &g_array_index(self->files, File, i);
         const Stamp stamp = stamp_of(file->path);
-        if (!is_same_stamp(stamp, file->stamp)) {
-            written = true;
-            file->stamp = stamp;
-            self->differ = print_of(file->path) != file->print;
-            self->changed = self->changed ? self->changed : g_strdup(file->path);
+        /* A new owner or a backup moves the second time alone. */
+        if (is_written(stamp, file->stamp) || (!is_same_time(stamp.changed, file->stamp.changed) &&
+                                               print_of(file->path) != file->print)) {
+            self->changed = g_strdup(file->path);
+            return true;
         }
+        file->stamp = stamp;
     }
-    return written;
+    return false;
 }

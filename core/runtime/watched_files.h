@@ -7,7 +7,6 @@
 typedef struct {
     GArray *files;
     char *changed; /* The first file that was seen to be written, or NULL. */
-    bool differ;   /* At some check, one of them held something else than at first. */
 } WatchedFiles;
 
 WatchedFiles *watched_files_new(void);
@@ -15,5 +14,6 @@ void watched_files_free(WatchedFiles *self);
 
 /* Also adds the file's contents to `sum`, but not its name, since a study may move. */
 void watched_files_add(WatchedFiles *self, const char *path, GChecksum *sum);
-/* Whether any has been written since the last check, even if only with what it held. */
+/* True once, when it first finds that a file has been written. Even one that holds what it did may
+ * have held something else meanwhile, which a running script would keep. */
 bool watched_files_check(WatchedFiles *self);

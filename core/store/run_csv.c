@@ -222,9 +222,10 @@ static Table *parse(const Study *study, bool uses_step, const char *text, const 
     for (size_t i = 0; i < signature->designs; i++) {
         rules[signature->parameters + i] = design_cell_rule(&study->space.variables[i]);
     }
-    return table_parse(
+    return table_parse_up_to(
         text, path,
-        &(Wanted){(const char *const *)names->pdata, names->len, names->len, rules, NULL}, error);
+        &(Wanted){(const char *const *)names->pdata, names->len, names->len, rules, NULL},
+        MAX_TABLE_LINES, error);
 }
 
 RunFile *run_file_read(const Study *study, bool uses_step, const char *path, GError **error) {

@@ -55,7 +55,7 @@ static bool is_comment(const Table *self, const Record *record) {
     return table_count_numbers(self, record) == 0 || (table_wants(self, 0) && !is_value);
 }
 
-static bool read_rows(Table *self, GError **error) {
+static bool read_rows(Table *self, size_t most_rows, GError **error) {
     const char *text = self->header->start;
     size_t line = self->header->line, cells = 0;
     while (*text) {
@@ -72,9 +72,9 @@ static bool read_rows(Table *self, GError **error) {
             continue;
         }
         cells += MAX(record->cells->len, self->uses->len);
-        if (self->rows->len == MAX_ROWS || cells > MAX_CELLS) {
-            return refuse(error, self->name, "the file is over the limit of %d rows or %d cells",
-                          MAX_ROWS, MAX_CELLS);
+        if (self->rows->len == most_rows || cells > MAX_CELLS) {
+            return refuse(error, self->name, "the file is over the limit of %zu rows or %d cells",
+                          most_rows, MAX_CELLS);
         }
         g_ptr_array_add(self->rows, g_steal_pointer(&record));
     }
@@ -150,9 +150,10 @@ static Table *table_new(const char *name, const Wanted *wanted) {
     return self;
 }
 
-static bool read_below_header(Table *self, const char *text, const Wanted *wanted, GError **error) {
+static bool read_below_header(Table *self, const char *text, const Wanted *wanted, size_t most_rows,
+                              GError **error) {
     if (!table_match_columns(self, wanted->declared, error) || !check_title(self, text, error) ||
-        !read_rows(self, error)) {
+        !read_rows(self, most_rows, error)) {
         return false;
     }
     table_drop_label(self);
@@ -164,6 +165,11 @@ static bool read_below_header(Table *self, const char *text, const Wanted *wante
 }
 
 Table *table_parse(const char *text, const char *name, const Wanted *wanted, GError **error) {
+    return table_parse_up_to(text, name, wanted, MAX_ROWS, error);
+}
+
+Table *table_parse_up_to(const char *text, const char *name, const Wanted *wanted, size_t most_rows,
+                         GError **error) {
     g_autoptr(Table) plain = table_new(name, wanted);
     if (!*text_skip_space(text)) {
         return g_steal_pointer(&plain);
@@ -175,14 +181,16 @@ Table *table_parse(const char *text, const char *name, const Wanted *wanted, GEr
      * once they are split at their spaces, so that must also make sense of the rows. */
     g_autoptr(GError) cause = NULL;
     const bool found = header_find(plain, text, false);
-    const bool read = found && read_below_header(plain, text, wanted, &cause);
+    const bool read = found && read_below_header(plain, text, wanted, most_rows, &cause);
     if (!found || (plain->notation.separator == ' ' && (!read || plain->rows->len == 0))) {
         g_autoptr(Table) other = table_new(name, wanted);
         const bool also_found = header_find(other, text, true);
         if (!found || (also_found && (other->header->line != plain->header->line ||
                                       other->header->cells->len != plain->header->cells->len ||
                                       other->notation.separator != ' '))) {
-            return read_below_header(other, text, wanted, error) ? g_steal_pointer(&other) : NULL;
+            return read_below_header(other, text, wanted, most_rows, error)
+                       ? g_steal_pointer(&other)
+                       : NULL;
         }
     }
     if (!read) {
