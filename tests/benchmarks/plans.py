@@ -1,5 +1,5 @@
 """Each row is one `boed suggest --no-cache`. Times are processor times, of all threads together.
-The candidates are random settings of `yield.ini`, and their loss is against the best of the 100 that
+The candidates are random settings of `yield.ini`. Their loss is against the best of the 100 that
 `--optimizer grid` ranks first, scored on 4096 particles. A batch's gain is exact, and the best are
 from an exchange algorithm on the exact gain.
 """

@@ -4,6 +4,7 @@ loop_sources += files(
   'equalities.c',
   'exchange.c',
   'geometry.c',
+  'greedy.c',
   'grid.c',
   'member.c',
   'search.c',
