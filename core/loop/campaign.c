@@ -146,13 +146,13 @@ bool campaign_find_targets(Campaign *self, GError **error) {
 }
 
 void campaign_add(Campaign *self, size_t step, const double *design, const double *observed,
-                  const char *place) {
+                  const boed_side *sides, const char *place) {
     if (self->ensemble) {
         g_autofree char *when = g_strdup_printf("Before %s: ", place);
         warnings_merge(self->warnings, self->ensemble->warnings, when);
     }
     forget_ensemble(self);
-    dataset_add(self->data, step, design, observed, NULL, place);
+    dataset_add(self->data, step, design, observed, sides, place);
     measurements_add(self->posterior->measurements,
                      dataset_row(self->data, self->data->rows->len - 1));
 }

@@ -50,7 +50,7 @@ bool campaign_learn(Campaign *self, GError **error);
 bool campaign_summarize(Campaign *self, GError **error);
 bool campaign_find_targets(Campaign *self, GError **error);
 void campaign_add(Campaign *self, size_t step, const double *design, const double *observed,
-                  const char *place);
+                  const boed_side *sides, const char *place);
 
 /* In the user's units; NaN if the sampler gave none. Call campaign_learn first. */
 double campaign_log_evidence(const Campaign *self);

@@ -22,7 +22,7 @@ static Campaign *new_campaign(void) {
         predictor = predictor_new(runtime_new_with(NULL, study, 1, plugins, NULL), NULL);
     }
     Campaign *campaign = campaign_new(predictor, NULL, NULL, NULL);
-    campaign_add(campaign, 1, &(double){1}, &(double){7}, "row 1");
+    campaign_add(campaign, 1, &(double){1}, &(double){7}, NULL, "row 1");
     return campaign;
 }
 

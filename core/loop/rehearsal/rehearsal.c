@@ -56,12 +56,14 @@ static GArray *choose(Rehearsal *self, Domain **domain, size_t size, GError **er
     return batch;
 }
 
-static bool measure(Rehearsal *self, const GArray *batch, double *observed, GError **error) {
+static bool measure(Rehearsal *self, const GArray *batch, double *observed, boed_side *sides,
+                    GError **error) {
     Campaign *campaign = self->campaign;
     for (size_t i = 0; i < batch->len; i++) {
         if (!self->source->measure(self->source, campaign, g_array_index(batch, Score, i).design,
                                    dataset_next_step(campaign->data) + i,
-                                   observed + i * campaign->study->outputs.count, error)) {
+                                   observed + i * campaign->study->outputs.count,
+                                   sides + i * campaign->study->outputs.count, error)) {
             return false;
         }
     }
@@ -84,14 +86,15 @@ static bool run_batch(Rehearsal *self, Domain **domain, GError **error) {
     const size_t size = MIN(study->batch, self->steps - first);
     g_autoptr(GArray) batch = choose(self, domain, size, error);
     g_autofree double *observed = g_new(double, size * study->outputs.count);
-    if (!batch || !measure(self, batch, observed, error)) {
+    g_autofree boed_side *sides = g_new0(boed_side, size * study->outputs.count);
+    if (!batch || !measure(self, batch, observed, sides, error)) {
         return false;
     }
     for (size_t i = 0; i < batch->len; i++) {
         const Score *score = &g_array_index(batch, Score, i);
         g_autofree char *place = g_strdup_printf("experiment %zu", first + i + 1);
         campaign_add(campaign, first + i + 1, score->design, observed + i * study->outputs.count,
-                     place);
+                     sides + i * study->outputs.count, place);
         scores_add(self->scores, score, study->space.count);
     }
     reserve_runs(self);

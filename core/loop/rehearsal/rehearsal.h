@@ -7,9 +7,10 @@ typedef struct Source Source;
 struct Source {
     /* The designs on offer now, as an array of doubles; NULL for all that the study allows. */
     GArray *(*offer)(Source *self, const Campaign *campaign);
-    /* Fills the outputs, in the user's units, of the experiment at `design`. */
+    /* Fills the outputs, in the user's units, of the experiment at `design`. `sides` arrive
+     * exact; the study's own limits need no mention there. */
     bool (*measure)(Source *self, Campaign *campaign, const double *design, size_t step,
-                    double *observed, GError **error);
+                    double *observed, boed_side *sides, GError **error);
     /* Optional. Looks at each new posterior, and says whether the rehearsal's question is answered.
      */
     bool (*review)(Source *self, const Campaign *campaign);

@@ -19,7 +19,7 @@ static GArray *offer(Source *source, const Campaign *campaign) {
 }
 
 static bool measure(Source *source, Campaign *campaign, const double *design, size_t step,
-                    double *observed, GError **error) {
+                    double *observed, boed_side *sides, GError **error) {
     (void)step;
     Replay *self = (Replay *)source;
     const Dataset *data = self->whole->data;
@@ -31,6 +31,9 @@ static bool measure(Source *source, Campaign *campaign, const double *design, si
     self->used[row] = true;
     g_array_append_vals(self->rows, &dataset_row(data, row)->number, 1);
     memcpy(observed, dataset_row(data, row)->observed, data->outputs * sizeof(double));
+    for (size_t k = 0; k < data->outputs; k++) {
+        sides[k] = row_side(dataset_row(data, row), k);
+    }
     /* Left until now so that a mistake in the study is found before this long work. */
     self->whole->targets_vary = campaign->targets_vary;
     return self->whole->ensemble || settled_targets(self->whole, error);

@@ -37,7 +37,7 @@ void simulate_measurement(const Campaign *campaign, const boed_prediction *predi
 /* Parameters at which the model fails count as impossible, so such a truth is drawn again. Once
  * data have come from it, that is too late. */
 static bool measure(Source *source, Campaign *campaign, const double *design, size_t step,
-                    double *observed, GError **error) {
+                    double *observed, G_GNUC_UNUSED boed_side *sides, GError **error) {
     Truth *self = (Truth *)source;
     const Study *study = campaign->study;
     g_autofree boed_prediction *prediction = g_new(boed_prediction, study->outputs.count);
