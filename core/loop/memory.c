@@ -10,6 +10,8 @@
 enum { BYTES_PER_PARTICLE = 256, BYTES_PER_PARAMETER = 128, BYTES_PER_OUTPUT = 384 };
 /* Correlated noise of varying size needs a few matrices over all the outputs of a batch. */
 enum { BYTES_PER_CORRELATION = 32 };
+/* Every score of a batch goes through all its predictions, and a search makes thousands. */
+static const double MOST_BATCH_PREDICTIONS = 1 << 25;
 
 /* The least limit in the file `name` of a group and of those above it. In a container, the group
  * may be mounted as the root, so that its own folder is missing. */
@@ -84,12 +86,21 @@ bool memory_check_batch(const Study *study, size_t size, size_t pending, GError 
     while (most > 1 && bytes_for_batch(study, most) > usable) {
         most--;
     }
+    const double each = (double)study->outputs.count * (double)study->particles;
+    const double longest = fmax(floor(MOST_BATCH_PREDICTIONS / each), 1);
+    if (needed <= usable && (double)size > longest) {
+        return refuse(error, study_place(study, "batch"),
+                      "a batch of %zu experiments would put %.1f GB of predictions through memory "
+                      "for each design that is tried; with %zu particles the most is %.0f",
+                      size, (double)size * each * sizeof(boed_prediction) / 1e9, study->particles,
+                      longest);
+    }
     return needed <= usable ||
            refuse(error, study_place(study, "batch"),
                   "a batch of %zu experiments%s would need about %.1f GB of memory, and there is "
                   "%.1f GB; with %zu particles the most is %zu",
                   size + pending, pending ? ", with those pending," : "", needed / 1e9,
-                  usable / 1e9, study->particles, most);
+                  usable / 1e9, study->particles, MIN(most, (size_t)longest));
 }
 
 bool memory_check(const Study *study, GError **error) {

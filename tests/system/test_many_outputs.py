@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import boed, score, write
+from support import boed, refused, score, write
 
 
 def linear_gain(slopes):
@@ -59,3 +59,7 @@ def test_a_batch_with_correlated_noise(size):
     rows = [np.linalg.solve(root, [[1 / (1 + x), x / (1 + x)], [0.5, -1.5]]) for x in places]
     for count, found in enumerate(scores, 1):
         holds(found, linear_gain(np.vstack(rows[:count])), 0.1)
+
+
+def test_a_batch_too_large_to_search_is_refused_at_once():
+    refused("suggest --batch 1000", spectrum(40, "normal(1)")[0], naming=["--batch", "memory"])
