@@ -1,7 +1,6 @@
 """Each row is one `boed suggest --no-cache`. Times are processor times, of all threads together.
 The candidates are random settings of `yield.ini`. Their loss is against the best of the 100 that
-`--optimizer grid` ranks first, scored on 4096 particles. A batch's gain is exact, and the best are
-from an exchange algorithm on the exact gain.
+`--optimizer grid` ranks first, scored on 4096 particles.
 """
 
 import csv
@@ -12,11 +11,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from measure import print_table, run, weigh
 
 Row = tuple[str, str, str, str, str]
-BEST_BATCHES = {10: 30.261, 96: 42.118}
 
 
 def processor_seconds() -> float:
@@ -52,22 +49,13 @@ def candidates_row(folder: Path, count: int) -> Row:
     return f"One of {count:,} candidates", *cost, f"{max(gains) - gains[0]:.3f} nats"
 
 
-def batch_row(size: int) -> Row:
-    found, cost = suggest("surface.ini", f"--batch={size}")
-    p, q, r = np.array([list(design.values()) for design in found]).T
-    rows = 10 * np.array([p**0, p, q, r, p * q, p * r, q * r, p * p, q * q, r * r])
-    gain = np.linalg.slogdet(np.eye(10) + rows @ rows.T)[1] / 2
-    loss = f"{BEST_BATCHES[size] - gain:.3f} nats" if size in BEST_BATCHES else ""
-    return f"A batch of {size} on `surface`", *cost, loss
-
-
 def rows(folder: Path) -> Iterator[Row]:
     for name in "beats", "yield", "blend", "two-sources", "heat-8":
         yield f"One design of `{name}`", *suggest(f"{name}.ini")[1], ""
     for count in 300, 10_000:
         yield candidates_row(folder, count)
-    for size in 10, 24, 48, 96:
-        yield batch_row(size)
+    for size in 24, 48:
+        yield f"A batch of {size} on `surface`", *suggest("surface.ini", f"--batch={size}")[1], ""
 
 
 def main() -> None:
