@@ -69,7 +69,7 @@ def test_thousands_are_read_where_the_file_shows_them(rows):
     [
         (PLAIN.replace("207", "2O7"), 4, "rate is '2O7'"),
         (PLAIN.replace("207", "inf"), 4, "not a number"),
-        (PLAIN.replace("207", "<5"), 4, "not a number"),
+        (PLAIN.replace("207", "~5"), 4, "not a number"),
         (PLAIN.replace("0.5,", ","), 3, "conc needs a number"),
         (PLAIN.replace("0.5,", "#DIV/0!,"), 3, "#DIV/0!"),
         (PLAIN.replace("rate", "rtae"), 1, "no column 'rate'; if 'rtae'"),
