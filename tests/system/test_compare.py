@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import special, stats
-from support import boed, call, refused, with_model, write
+from support import boed, build_plugin, call, refused, with_model, write
 
 POWERS = {"line.ini": 1, "square.ini": 2, "cube.ini": 3}
 X, Y = np.array([0.5, 0.9]), np.array([0.6, 0.8])
@@ -65,16 +65,16 @@ def test_probabilities_and_gains_are_the_exact_ones(sds):
         assert holds(found, exact(models, found["design"]["x"])[2]), found
 
 
-@pytest.mark.parametrize("y", [0.9, 1.2, 2.5])
+@pytest.mark.parametrize("y", [1.4, 2.5, 4.5])
 def test_an_unlikely_model_keeps_its_true_weight_and_still_guides_the_choice(y):
-    """The square has a probability of 3%, 0.3% and under 1e-9."""
+    """The square has a probability of 5%, 0.07% and 2e-9."""
     names = study("line.ini", 0.2), study("square.ini", 0.2)
     x, ys = np.array([0.5, 1]), np.array([0.5 * y + 0.25, y + 0.4])
     write_data(x, ys)
     reply = boed("compare", *names)
     (found,) = reply["experiments"]
     _, chances, gain = exact([(1, 0.2), (2, 0.2)], found["design"]["x"], x, ys)
-    assert found["design"]["x"] > 1.3
+    assert gain > 0.5 * exact([(1, 0.2), (2, 0.2)], 2, x, ys)[2]
     assert holds(found, gain) and found["upper"] <= 1.3 * stats.entropy(chances), found
     assert any("decided" in warning for warning in reply["warnings"]) == (chances[1] < 1e-5)
 
@@ -148,6 +148,31 @@ def test_max_runs_is_for_all_the_studies_together():
     names = study("line.ini"), study("square.ini")
     refused("compare --at x=1 --max-runs 1000 --no-cache", *names, status=1, naming=["max"])
     assert boed("compare --at x=1 --max-runs 1024 --no-cache", *names)["model_runs"] == 1024
+
+
+def test_a_strangers_estimator_gets_each_model_in_its_share_and_derived_targets():
+    source = """#include <boed/estimator.h>
+static boed_status estimate(void *self, const boed_question *question, boed_score *score) {
+    (void)self;
+    score->eig = 0;
+    for (size_t i = 0; i < question->count; i++) {
+        score->eig += question->target_values[i] / (double)question->count;
+    }
+    return BOED_OK;
+}
+BOED_ESTIMATOR(.name = "mean", .summary = "The target's mean", .flags = BOED_HEEDS_ANY_TARGET,
+               .estimate = estimate)
+"""
+    flag = f"--estimator {build_plugin(write('mean.c', source))}"
+    names = study("line.ini", 0.2), study("square.ini", 0.2)
+    write_data([0.5, 1], [0.95, 1.8])
+    reply = boed(f"compare --optimizer grid {flag}", *names)
+    chance = reply["models"][1]["probability"]
+    assert 0.005 < chance < 0.1
+    assert reply["experiments"][0]["eig"] == pytest.approx(chance, abs=0.001)
+    mean = boed("posterior line.ini --set", "derived.far=y at x=3")["posterior"]["derived"]["far"]
+    found = boed(f"eig line.ini --at x=1 --target far {flag} --set", "derived.far=y at x=3")
+    assert found["experiments"][0]["eig"] == pytest.approx(mean["mean"])
 
 
 def test_a_warning_names_its_study():

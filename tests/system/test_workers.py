@@ -94,6 +94,14 @@ def test_mpi_prints_one_result_with_the_same_digits(mpi):
     assert json.loads(done.stdout)["failed_runs"] > 0
 
 
+def test_mpi_serves_the_first_of_two_models_that_are_compared(mpi):
+    rival = with_model("enzyme.ini", "use = formula", "rate = vmax * (1 - exp(-conc / km))")
+    words = f"compare enzyme.ini {rival} --at conc=1 --particles 128 --no-cache"
+    done = mpirun(*on_ranks(2, words, "--json"))
+    assert done.returncode == 0 and "on this machine alone" in done.stderr, done.stderr
+    assert json.loads(done.stdout) == boed(words)
+
+
 def test_mpi_gives_more_to_the_ranks_that_come_free(mpi):
     done = mpirun(*on_ranks(3, SCORE, piped("time.sleep(1 if rank == 1 else 0.01)")))
     ranks = logged(0)

@@ -93,7 +93,7 @@ static void print_models(const Comparison *comparison) {
     text_table_cells(table, HEADING, G_N_ELEMENTS(HEADING));
     for (size_t m = 0; m < comparison->count; m++) {
         const Campaign *campaign = comparison->campaigns[m];
-        const double error = campaign->ensemble->log_evidence_se;
+        const double error = campaign_log_evidence_se(campaign);
         g_autofree char *name = g_utf8_make_valid(comparison_name(comparison, m), -1);
         g_autofree char *evidence =
             g_strdup_printf("%s ± %s", figure_rounded(campaign_log_evidence(campaign), error).text,
@@ -121,7 +121,7 @@ static json_t *json_of_models(const Comparison *comparison) {
             models,
             json_pack("{so so so so}", "study", json_of_text(comparison_name(comparison, m)),
                       "log_evidence", json_of_number(campaign_log_evidence(campaign)),
-                      "log_evidence_se", json_of_number(campaign->ensemble->log_evidence_se),
+                      "log_evidence_se", json_of_number(campaign_log_evidence_se(campaign)),
                       "probability", json_of_number(comparison->probabilities[m])));
     }
     return models;

@@ -8,7 +8,7 @@ void write_models(GString *page, const Overview *overview G_GNUC_UNUSED, const C
                  "<th>parameters</th><th>log evidence</th><th>probability</th></tr></thead>\n");
     for (size_t m = 0; m < comparison->count; m++) {
         const Campaign *campaign = comparison->campaigns[m];
-        const double error = campaign->ensemble->log_evidence_se;
+        const double error = campaign_log_evidence_se(campaign);
         markup(page, "<tr><td>%s</td><td>%zu</td><td>%s ± %s</td><td>%s</td></tr>\n",
                comparison_name(comparison, m), campaign->study->prior.count,
                figure_rounded(campaign_log_evidence(campaign), error).text,

@@ -92,7 +92,7 @@ void write_parameter_tables(GString *page, const Campaign *campaign, const doubl
     }
     write_table(page, &(Listing){campaign, NULL, 0, ensemble->parameters, truth}, "parameter");
     if (ensemble->rows > 0 && isfinite(ensemble->log_evidence)) {
-        const double error = ensemble->log_evidence_se;
+        const double error = campaign_log_evidence_se(campaign);
         markup(page, "<p class=\"quiet\">Log evidence: %s ± %s.</p>\n",
                figure_rounded(campaign_log_evidence(campaign), error).text,
                figure_rounded(error, error).text);
