@@ -112,6 +112,15 @@ def test_a_limit_on_memory_gives_the_answer_or_says_so(megabytes):
 
 
 @unsanitized
+def test_openblas_never_waits_for_memory():
+    """The emulator calls it, and it would ask for its 128 MB for ever."""
+    done = under("ulimit -v 150000", SCORE, "enzyme.ini", "--emulator", "gp")
+    assert done.returncode == 1
+    assert "OpenBLAS needs" in done.stderr
+    assert reply_under("ulimit -v 600000", SCORE, "enzyme.ini", "--emulator", "gp")["emulator"]
+
+
+@unsanitized
 @pytest.mark.parametrize("flags", ["", "-DNONE"])
 def test_observe_records_every_row_on_a_disk_without_locks(flags):
     disk = {**os.environ, "LD_PRELOAD": build_plugin(write("disk.c", NO_LOCKS), flags=flags)}
