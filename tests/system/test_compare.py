@@ -1,4 +1,4 @@
-"""Which model is right, against closed forms: for linear models, evidence and predictions are normal."""
+"""Which model is right, against the closed forms of linear models with normal priors and noise."""
 
 import re
 from pathlib import Path
@@ -15,8 +15,8 @@ X, Y = np.array([0.5, 0.9]), np.array([0.6, 0.8])
 def study(name, sd=0.5, design="x = range(0, 2)", outputs="y = normal({sd})", more=""):
     return write(
         name,
-        f"[model]\nuse = formula\ny = u * x^{POWERS[name]}\n{more}\n[parameters]\nu = normal(1, 1)\n"
-        f"[design]\n{design}\n[outputs]\n{outputs.format(sd=sd)}\n",
+        f"[model]\nuse = formula\ny = u * x^{POWERS[name]}\n{more}\n"
+        f"[parameters]\nu = normal(1, 1)\n[design]\n{design}\n[outputs]\n{outputs.format(sd=sd)}\n",
     )
 
 
