@@ -193,5 +193,8 @@ void emulation_warn(const Emulation *self, const Tally *made, Warnings *warnings
                      training->failed, training->count,
                      made->first_failure ? made->first_failure : training->first_failure);
     }
-    tally_warn(made, warnings);
+    tally_warn(&(Tally){.retried = made->retried,
+                        .lost = made->lost,
+                        .model_warning = made->model_warning},
+               warnings);
 }

@@ -97,7 +97,8 @@ void predictor_share_limit(Predictor *self, Predictor *other) {
 }
 
 void predictor_expect(Predictor *self, size_t runs) {
-    runs_expect_more(self->runs, runs);
+    /* An emulator meets those, for far fewer. */
+    runs_expect_more(self->runs, self->emulation ? 0 : runs);
 }
 
 size_t predictor_hold_back(Predictor *self, size_t spare) {

@@ -6,10 +6,12 @@
 
 #include <math.h>
 
+enum { MOST_STANDOUTS = 7 };
+
 /* An output that nobody measures is wanted to about this share of its range. */
 static const double UNMEASURED_NOISE = 0.01;
 /* In noise sds. */
-static const double FLAT = 0.02, FAINT = 1;
+static const double FLAT = 0.02, FAINT = 1, STANDING_OUT = 4;
 /* In prior sds: a run beyond this is from some other study's prior. */
 static const double OUT_OF_REACH = 1000;
 
@@ -133,6 +135,52 @@ static void finish(Training *self, const Outputs *outputs, size_t width) {
     }
 }
 
+static int by_value(const void *left, const void *right) {
+    return (*(const double *)left > *(const double *)right) -
+           (*(const double *)left < *(const double *)right);
+}
+
+/* For each run, how far its furthest output is from the median, in noise sds, and which that is. */
+static void find_distances(const Training *self, size_t width, double *distances, size_t *outputs) {
+    g_autofree double *sorted = g_new(double, self->count);
+    for (size_t k = 0; k < width; k++) {
+        size_t count = 0;
+        for (size_t i = 0; i < self->count; i++) {
+            sorted[count] = self->values[i * width + k];
+            count += isnan(sorted[count]) == 0;
+        }
+        qsort(sorted, count, sizeof(double), by_value);
+        for (size_t i = 0; i < self->count; i++) {
+            const double own =
+                fabs(self->values[i * width + k] - sorted[count / 2]) / self->noise[i * width + k];
+            outputs[i] = own > distances[i] ? k : outputs[i];
+            distances[i] = fmax(distances[i], own);
+        }
+    }
+}
+
+/* So few runs cannot show how the model behaves there, yet an emulator may be sure that they do. */
+static void find_standouts(Training *self, const Study *study, size_t width, const RunTable *table,
+                           const size_t *rows) {
+    g_autofree double *distances = g_new0(double, self->count);
+    g_autofree size_t *outputs = g_new0(size_t, self->count);
+    const size_t variables = study->space.count,
+                 most = MIN(MOST_STANDOUTS, (self->count - self->failed) / 3);
+    find_distances(self, width, distances, outputs);
+    self->standouts = g_new(double, MOST_STANDOUTS *variables);
+    size_t differing = 0;
+    for (size_t i = 0; i < self->count; i++) {
+        differing += distances[i] > FAINT;
+    }
+    for (size_t i = 0; differing <= most && i < self->count; i++) {
+        if (distances[i] > STANDING_OUT) {
+            memcpy(self->standouts + self->standout_count++ * variables,
+                   run_table_design(table, rows[i] + outputs[i] / study->outputs.model_count),
+                   variables * sizeof(double));
+        }
+    }
+}
+
 void training_init(Training *self, Study *study, Coordinates *coordinates, const RunTable *table,
                    GHashTable *withheld) {
     const boed_shape *shape = &coordinates->shape;
@@ -144,6 +192,7 @@ void training_init(Training *self, Study *study, Coordinates *coordinates, const
                        .logged = g_new(bool, shape->outputs),
                        .usual_noise = g_new(double, shape->outputs)};
     g_autofree double *parameters = g_new0(double, shape->parameters);
+    g_autofree size_t *rows = g_new0(size_t, runs + 1);
     for (size_t run = 0; run < table->count; run += parts) {
         const double *design = run_table_design(table, run);
         double *input = self->inputs + self->count * width;
@@ -155,11 +204,15 @@ void training_init(Training *self, Study *study, Coordinates *coordinates, const
                               input + shape->parameters);
         g_autoptr(GBytes) key = training_key(study, parameters, design);
         if (is_in_reach(input, shape->parameters) && !g_hash_table_contains(withheld, key)) {
+            rows[self->count] = run;
             add_run(self, study, shape, parameters, table, run);
         }
     }
     coordinates_fit_conditions(coordinates, self->inputs, self->count);
     finish(self, &study->outputs, shape->outputs);
+    if (self->count > self->failed) {
+        find_standouts(self, study, shape->outputs, table, rows);
+    }
 }
 
 void training_clear(Training *self) {
@@ -167,6 +220,7 @@ void training_clear(Training *self) {
     g_free(self->values);
     g_free(self->noise);
     g_free(self->logged);
+    g_free(self->standouts);
     g_free(self->usual_noise);
     g_free(self->first_failure);
     *self = (Training){0};

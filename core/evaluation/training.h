@@ -12,6 +12,9 @@ typedef struct {
     bool flat;                       /* No measurement could tell any two of the runs apart. */
     bool faint;                      /* It could hardly do so. */
     char *first_failure;             /* The input of a failed run. */
+    /* If only a few runs differ from the rest, and by much, their designs; otherwise none. */
+    size_t standout_count;
+    double *standouts;
 } Training;
 
 /* Takes those of the table's runs that the study could ask for, but for any whose key is in

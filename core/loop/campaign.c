@@ -193,7 +193,10 @@ Warnings *campaign_warnings(const Campaign *self) {
         warnings_merge(all, self->ensemble->warnings, "");
         derived_values_warn(self->derived, all);
     }
-    tally_warn(&tally, all);
+    /* With an emulator it counts predictions, and the runs that failed have been told of. */
+    if (!self->emulation || self->emulation->emulator->training.failed == 0) {
+        tally_warn(&tally, all);
+    }
     predictor_warn(self->predictor, tally.failed > 0, all);
     warnings_merge(all, self->warnings, "");
     for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {

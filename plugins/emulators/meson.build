@@ -6,6 +6,7 @@ plugins += {
       'gaussian-process',
       files(
         'gp/choice.c',
+        'gp/classifier.c',
         'gp/evidence.c',
         'gp/minimize.c',
         'gp/prediction.c',

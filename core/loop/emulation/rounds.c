@@ -61,16 +61,14 @@ static bool recover(Assessment *assessment, GError *cause, GError **error) {
 
 /* Sets `more` if it made runs. */
 static bool improve(Teaching *teaching, bool *more, GError **error) {
+    const Training *training = &teaching->emulator->training;
     const size_t before = teaching->rounds;
-    bool done = true;
-    if (teaching->needs->len > 0 && teaching->emulator->training.flat) {
-        done = !may_spread(teaching, FLAT_SPREADS) || spread(teaching, error);
-    } else if (teaching->needs->len > 0 && teaching->emulator->training.faint &&
-               may_spread(teaching, FAINT_SPREADS)) {
-        done = spread(teaching, error);
-    } else if (teaching->needs->len > 0) {
-        done = teaching_improve(teaching, error);
-    }
+    const size_t spreads = training->flat || training->standout_count > 0 ? FLAT_SPREADS
+                           : training->faint                              ? FAINT_SPREADS
+                                                                          : 0;
+    const bool done = teaching->needs->len == 0 ||
+                      (may_spread(teaching, spreads) ? spread(teaching, error)
+                                                     : teaching_improve(teaching, error));
     *more |= teaching->rounds > before;
     return done;
 }
@@ -120,6 +118,7 @@ RunList *rounds_wanted(Campaign *campaign, Attempt attempt, void *context, size_
     const Teaching *teaching = assessment.teachings;
     const Emulator *emulator = teaching->emulator;
     if (assessment_make(&assessment, true, &cause) && !emulator->training.flat &&
+        emulator->training.standout_count == 0 &&
         emulator->training.count >= emulator->counts.least_runs) {
         g_autoptr(GArray) picks =
             shortlist_pick(emulator, teaching->needs, teaching->tried, count, error);

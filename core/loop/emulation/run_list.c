@@ -10,6 +10,9 @@
 
 enum { ALLOWED_TRIES = 1000, FEWEST_TO_PROBE = 8, DEPTHS = 4 };
 
+/* As a share of each range. */
+static const double STANDOUT_REACH = 0.03;
+
 RunList *run_list_new(const Study *study) {
     RunList *self = g_new(RunList, 1);
     *self = (RunList){study, g_array_new(FALSE, FALSE, sizeof(ModelInput)),
@@ -81,6 +84,21 @@ static void find_allowed(const Domain *domain, double *point, boed_stream stream
     domain_design(domain, domain->start, design);
 }
 
+/* Moves every other point near a run that stands out. A point's own place sets how far. */
+static void crowd_standouts(const Training *training, const Domain *domain, double *points,
+                            size_t count) {
+    const size_t width = domain->dimensions;
+    g_autofree double *centre = g_new(double, width);
+    for (size_t i = 0; training->standout_count > 0 && i < count; i += 2) {
+        domain_point(domain, training->standouts + i / 2 % training->standout_count * width,
+                     centre);
+        for (size_t d = 0; d < width; d++) {
+            const double reach = fmin(fmin(centre[d], 1 - centre[d]), STANDOUT_REACH);
+            points[i * width + d] = centre[d] + reach * (2 * points[i * width + d] - 1);
+        }
+    }
+}
+
 bool run_list_spread(RunList *self, const Campaign *campaign, size_t count, size_t round,
                      GError **error) {
     Study *study = campaign->study;
@@ -101,6 +119,7 @@ bool run_list_spread(RunList *self, const Campaign *campaign, size_t count, size
     const Emulator *emulator = campaign->emulation->emulator;
     probe_ends(domain, points, count - at_rows,
                emulator->training.count / emulator->counts.least_runs % DEPTHS);
+    crowd_standouts(&emulator->training, domain, points, count - at_rows);
     g_autofree double *design = g_new(double, variables);
     for (size_t i = 0; i < count * width; i++) {
         parameters[i] = normal_quantile(parameters[i]);

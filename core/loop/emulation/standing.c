@@ -4,7 +4,8 @@ bool standing_is_settled(const Teaching *teaching) {
     const Emulator *emulator = teaching->emulator;
     return teaching->needs->len == 0 ||
            (needs_shortfall(teaching->needs) <= 1 && !teaching->caught_out &&
-            !emulator->training.flat && emulator->training.count >= emulator->counts.least_runs);
+            !emulator->training.flat && emulator->training.standout_count == 0 &&
+            emulator->training.count >= emulator->counts.least_runs);
 }
 
 static char *wanted_command(const Teaching *teaching) {
@@ -50,6 +51,8 @@ static void warn(const Teaching *teaching, const Need *worst) {
     g_autofree char *cause =
         training->flat ? g_strdup("they all gave the same outputs, and may have missed where the "
                                   "model changes")
+        : training->standout_count > 0
+            ? g_strdup("only a few of them reached where the model changes")
         : shortfall <= 1 && teaching->caught_out
             ? g_strdup("the last of them were far from what it predicted")
         : shortfall <= 1 ? g_strdup("that is too few to test it")

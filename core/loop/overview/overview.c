@@ -23,7 +23,9 @@ Overview *overview_new(Campaign *campaign, GError **error) {
         return NULL;
     }
     self->picture_runs = campaign->budget.charged.runs - self->choice_runs;
-    tally_warn(&campaign->budget.charged, self->warnings);
+    if (!campaign->emulation) {
+        tally_warn(&campaign->budget.charged, self->warnings);
+    }
     return g_steal_pointer(&self);
 }
 

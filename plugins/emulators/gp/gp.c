@@ -1,6 +1,7 @@
 /* Gaussian processes over parameters, design and step: one for each output or group of outputs, and
  * one more that learns where runs fail. */
 #include "choice.h"
+#include "classifier.h"
 #include "common/blas.h"
 #include "prediction.h"
 #include "tuning.h"
@@ -13,8 +14,12 @@ enum {
     MOST_GROUPS = 4,
     MOST_OUTPUTS = 4096,
     /* The kernel is fitted to at most this many runs, since each try costs their cube. */
-    TUNING_RUNS = 400
+    TUNING_RUNS = 400,
+    CLASSIFIED_RUNS = 600
 };
+
+static const char NO_MEMORY[] = "out of memory; lower the emulator's most_runs";
+static const char NO_FIT[] = "no Gaussian process fits these runs";
 
 typedef struct {
     size_t at_once, most_runs;
@@ -109,6 +114,14 @@ static const char *fit_process(const Fit *self, size_t index) {
     Sample sample;
     arena_clear(arena);
     *arena = (Arena){0};
+    if (outputs == 0) {
+        if (!sample_init(&sample, arena, runs, self->kept, self->kept_count, CLASSIFIED_RUNS, 0,
+                         0) ||
+            !process_init(process, arena, &sample)) {
+            return NO_MEMORY;
+        }
+        return classify(process, index < self->known ? &kernel : NULL) ? NULL : NO_FIT;
+    }
     const bool tuned =
         index < self->known || (sample_init(&sample, arena, runs, self->kept, self->kept_count,
                                             TUNING_RUNS, first, outputs) &&
@@ -117,9 +130,9 @@ static const char *fit_process(const Fit *self, size_t index) {
         !sample_init(&sample, arena, runs, self->kept, self->kept_count, SIZE_MAX, first,
                      outputs) ||
         !process_init(process, arena, &sample)) {
-        return "out of memory; lower the emulator's most_runs";
+        return NO_MEMORY;
     }
-    return condition(process, kernel) ? NULL : "no Gaussian process fits these runs";
+    return condition(process, kernel) ? NULL : NO_FIT;
 }
 
 static void fit_task(void *context, size_t index, size_t worker) {

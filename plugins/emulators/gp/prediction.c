@@ -47,6 +47,9 @@ static size_t find_witnesses(const Process *process, const double *row, size_t *
 /* The ratio of seen to predicted squared error. One kernel cannot suit all of a model. */
 static double correction(const Process *process, size_t output, const size_t *witnesses,
                          size_t count) {
+    if (process->sample.of_failures) {
+        return 1;
+    }
     double sum = OWN_WORD;
     for (size_t i = 0; process->variance[output] > 0 && i < count; i++) {
         double variance = 0;

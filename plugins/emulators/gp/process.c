@@ -19,7 +19,8 @@ bool process_init(Process *self, Arena *arena, const Sample *sample) {
                       .centred = arena_doubles(arena, outputs * runs),
                       .weights = arena_doubles(arena, outputs * runs),
                       .means = arena_doubles(arena, outputs),
-                      .variance = arena_doubles(arena, outputs)};
+                      .variance = arena_doubles(arena, outputs),
+                      .doubts = arena_doubles(arena, runs)};
     return !arena->failed;
 }
 
@@ -97,7 +98,7 @@ static void fill_covariance(Process *self, double *parts) {
             row[j] = first[j] * second[j];
         }
         self->sizes[i] = sqrt(row[i]);
-        row[i] *= 1 + self->nugget;
+        row[i] = row[i] * (1 + self->nugget) + self->doubts[i];
     }
 }
 
@@ -130,14 +131,18 @@ bool process_condition(Process *self, const Kernel *kernel, double *parts) {
     if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, self->factor, size) != 0) {
         return false;
     }
-    scale_outputs(self);
+    if (!self->sample.of_failures) {
+        scale_outputs(self);
+    }
     memcpy(self->weights, self->centred, outputs * runs * sizeof(double));
     LAPACKE_dpotrs_work(LAPACK_COL_MAJOR, 'U', size, (int)outputs, self->factor, size,
                         self->weights, size);
     bool finite = true;
     for (size_t k = 0; k < outputs; k++) {
         self->variance[k] =
-            rows_dot(self->centred + k * runs, self->weights + k * runs, runs) / (double)runs;
+            self->sample.of_failures
+                ? 1
+                : rows_dot(self->centred + k * runs, self->weights + k * runs, runs) / (double)runs;
         finite &= isfinite(self->variance[k]) && self->variance[k] >= 0;
     }
     memcpy(self->inverse, self->factor, runs * runs * sizeof(double));

@@ -38,6 +38,9 @@ typedef struct {
     double *weights;  /* outputs x runs: inverse(K) y. */
     double *means;    /* For each output. */
     double *variance; /* For each output, the square of its amplitude; 0 if it is constant. */
+    /* A process of failures has a mean of 0 and an amplitude of 1. Its `centred` values are set
+     * from outside, and each has this variance. */
+    double *doubts;
 } Process;
 
 /* Takes room for the sample's runs, and borrows its arrays. False if memory ran out. */

@@ -10,8 +10,7 @@ enum { FIRST_TRIES = 50, LATER_TRIES = 25 };
 static const double NEGLIGIBLE = 0.03;
 
 static Kernel first_kernel(const Sample *sample) {
-    Kernel kernel = {.smoothness = sample->of_failures ? ROUGH : SMOOTH,
-                     .numbers = {[NUGGET] = sample->of_failures ? -4 : -10, [KNEE] = -3}};
+    Kernel kernel = {.smoothness = SMOOTH, .numbers = {[NUGGET] = -10, [KNEE] = -3}};
     for (size_t d = 0; d < sample->dimensions; d++) {
         kernel.numbers[FIRST_INPUT + d * PER_INPUT + LENGTH] = log((double)sample->dimensions) / 2;
     }
@@ -94,10 +93,8 @@ bool tune(const Sample *sample, const boed_host *host, Kernel *best) {
     if (process_init(&process, &arena, sample) &&
         evidence_init(&contest.evidence, &arena, &process)) {
         enter(&contest, first, FIRST_TRIES);
-        if (!sample->of_failures) {
-            enter(&contest, bend(&contest.evidence, first), FIRST_TRIES);
-            enter(&contest, roughen(*best, sample->dimensions), LATER_TRIES);
-        }
+        enter(&contest, bend(&contest.evidence, first), FIRST_TRIES);
+        enter(&contest, roughen(*best, sample->dimensions), LATER_TRIES);
     }
     arena_clear(&arena);
     return !arena.failed;
