@@ -4,12 +4,8 @@
 #include "evaluation/dispatch.h"
 #include "evaluation/run_request.h"
 
-/* Neighbouring runs of one RunInputs. */
 typedef struct {
-    size_t set, first, count;
-} Span;
-
-typedef struct {
+    const Model *model;
     const Signature *signature; /* Of one run. */
     Dispatch dispatch;
     size_t made;   /* Every run begun so far. */

@@ -18,6 +18,7 @@ evaluation_sources = files(
   'request.c',
   'reuse.c',
   'runs.c',
+  'series.c',
   'single_runs.c',
   'store_writer.c',
   'tally.c',

@@ -12,6 +12,11 @@ typedef struct {
     bool differentiate;
 } RunInputs;
 
+/* Neighbouring runs of one RunInputs. */
+typedef struct {
+    size_t set, first, count;
+} Span;
+
 /* Some neighbouring runs of one RunInputs. Valid only during the call that it is passed to. */
 typedef struct {
     size_t set, first, count;  /* Which RunInputs, and which of its runs. */

@@ -25,7 +25,8 @@ static void record(Runs *self, const Request *request, const Reply *reply, bool 
         messages[row] = reply_message(reply, request, row);
         memcpy(inputs, request_parameters(request) + row * sizes.parameters,
                sizes.parameters * sizeof(double));
-        memcpy(inputs + sizes.parameters, request_design(request), sizes.designs * sizeof(double));
+        memcpy(inputs + sizes.parameters, request_design_of(request, row),
+               sizes.designs * sizeof(double));
         inputs[sizes.parameters + sizes.designs] = (double)request->step;
         const StoredRun run = single_run_result(stored_run_of(inputs, sizes), sizes, &results, row,
                                                 inputs + sizes.inputs + 1);
@@ -73,7 +74,7 @@ static void set_up(Runs *self, Instance *executor) {
     *reuse = (Reuse){
         .study = study,
         .sizes = sizes,
-        .execution = {.signature = signature, .left = &self->left},
+        .execution = {.model = model, .signature = signature, .left = &self->left},
         .recorder = recorder,
         .repeats = {.execution = &reuse->execution,
                     .recorder = recorder,

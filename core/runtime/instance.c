@@ -221,3 +221,13 @@ boed_status instance_evaluate(const Instance *self, const boed_batch *batch, dou
     return model_inputs_evaluate(self->inputs, &self->plugin->model, self->state, batch, jacobian,
                                  derivatives);
 }
+
+const boed_series *instance_series(const Instance *self) {
+    const boed_series *series = instance_extension(self, BOED_SERIES);
+    return series && series->size >= sizeof *series && !self->inputs->design_varies ? series : NULL;
+}
+
+boed_status instance_evaluate_series(const Instance *self, const boed_batch *batch, size_t length) {
+    return model_inputs_evaluate_series(self->inputs, instance_series(self), self->state, batch,
+                                        length);
+}

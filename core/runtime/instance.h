@@ -41,3 +41,6 @@ const char *instance_place(const Instance *self, const char *key);
 const void *instance_extension(const Instance *self, const char *name);
 /* Has a model make a batch that is in the study's terms. With `derivatives`, by its Jacobian. */
 boed_status instance_evaluate(const Instance *self, const boed_batch *batch, double *derivatives);
+/* NULL unless the model can make a series of runs in this study. The second makes one. */
+const boed_series *instance_series(const Instance *self);
+boed_status instance_evaluate_series(const Instance *self, const boed_batch *batch, size_t length);

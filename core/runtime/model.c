@@ -6,15 +6,28 @@
 
 enum { MOST_WORKERS = 4096 };
 
-static boed_traits describe(const Instance *instance, size_t threads) {
+/* `study`, unless it is NULL, learns which of its design variables may be infinite. */
+static boed_traits describe(const Instance *instance, size_t threads, const Study *study) {
+    const boed_setup *setup = &instance->setup;
+    g_autofree bool *takes_infinity = g_new0(bool, setup->designs + 1);
     const boed_model *table = &instance->plugin->model;
     boed_traits traits = {.size = sizeof traits,
                           .flags = table->flags,
                           .workers = threads,
-                          .revision = table->revision};
+                          .revision = table->revision,
+                          .takes_infinity = takes_infinity};
     if (table->describe) {
         table->describe(instance->state, &traits);
     }
+    for (size_t i = 0; study && i < setup->designs; i++) {
+        const Space *space = &study->space;
+        const size_t index =
+            name_index(setup->design_names[i], (const char *const *)space->names, space->count);
+        if (index < space->count) {
+            space->variables[index].takes_infinity = takes_infinity[i];
+        }
+    }
+    traits.takes_infinity = NULL;
     traits.workers = CLAMP(traits.workers, 1, MOST_WORKERS);
     return traits;
 }
@@ -27,7 +40,7 @@ static bool start_worker(Model *self, Worker *worker, GError **error) {
         if (!worker->instance) {
             return false;
         }
-        describe(worker->instance, self->runner.workers);
+        describe(worker->instance, self->runner.workers, NULL);
     }
     Instance *instance = worker->instance;
     worker->started = !plugin->model.start ||
@@ -89,12 +102,23 @@ static uint64_t fingerprint(const boed_runner *runner) {
     return digest[0];
 }
 
+static bool *find_shares(const Instance *instance) {
+    const boed_series *series = instance_series(instance);
+    const size_t designs = instance->inputs->run_designs;
+    g_autofree bool *shares = g_new0(bool, designs + 1);
+    bool any = false;
+    for (size_t i = 0; series && i < designs; i++) {
+        any |= shares[i] = model_inputs_share(instance->inputs, series, instance->state, i);
+    }
+    return any ? g_steal_pointer(&shares) : NULL;
+}
+
 Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GError **error) {
     Instance *first = instance_new(plugin, study, study->document, NULL, error);
     if (!first) {
         return NULL;
     }
-    const boed_traits traits = describe(first, threads);
+    const boed_traits traits = describe(first, threads, study);
     Model *self = g_new(Model, 1);
     *self = (Model){.runner = {.size = sizeof(boed_runner),
                                .workers = traits.workers,
@@ -110,6 +134,7 @@ Model *model_new(const Plugin *plugin, const Study *study, size_t threads, GErro
                     .revision = traits.revision,
                     .has_jacobian =
                         instance_extension(first, BOED_JACOBIAN) && !first->inputs->design_varies,
+                    .shares = find_shares(first),
                     .workers = g_new0(Worker, traits.workers),
                     .starting = PTHREAD_MUTEX_INITIALIZER};
     self->workers[0].instance = first;
@@ -125,6 +150,7 @@ void model_free(Model *self) {
         child_stop(&self->workers[i].process);
         instance_free(self->workers[i].instance);
     }
+    g_free(self->shares);
     g_free(self->workers);
     g_clear_error(&self->broken);
     g_free(self);

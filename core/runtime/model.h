@@ -19,6 +19,9 @@ typedef struct {
     bool uses_step, in_processes, is_external, stored_only, has_jacobian;
     bool changes_unseen;  /* And the user does not vouch for it. */
     const char *revision; /* Or NULL. */
+    /* For each of a run's design variables, whether runs that differ in it can share their work.
+     * NULL if none can. */
+    bool *shares;
     Worker *workers;
     pthread_mutex_t starting;
     GError *broken; /* Why it would not start. */

@@ -141,7 +141,8 @@ ModelInputs *model_inputs_new(const Plugin *plugin, const Study *study, GError *
     const Signature *run = study_run_signature(study);
     const boed_model *model = &plugin->model;
     g_autoptr(ModelInputs) self = g_new(ModelInputs, 1);
-    *self = (ModelInputs){.signature = *run, .run_parameters = run->parameters};
+    *self = (ModelInputs){
+        .signature = *run, .run_parameters = run->parameters, .run_designs = run->designs};
     Signature *own = &self->signature;
     own->parameter_names = own_names(model->parameter_names, model->design_names,
                                      run->parameter_names, run->parameters);
@@ -239,4 +240,41 @@ boed_status model_inputs_evaluate(const ModelInputs *self, const boed_model *mod
         }
     }
     return status;
+}
+
+bool model_inputs_share(const ModelInputs *self, const boed_series *series, void *state,
+                        size_t variable) {
+    if (!self->sources) {
+        return series->shares(state, variable);
+    }
+    const Signature *own = &self->signature;
+    for (size_t i = 0; i < own->parameters + own->designs; i++) {
+        if (self->sources[i] == self->run_parameters + variable) {
+            return i >= own->parameters && series->shares(state, i - own->parameters);
+        }
+    }
+    return true; /* The model is not given it. */
+}
+
+boed_status model_inputs_evaluate_series(const ModelInputs *self, const boed_series *series,
+                                         void *state, const boed_batch *batch, size_t length) {
+    if (!self->sources) {
+        return series->evaluate(state, batch, length);
+    }
+    const Signature *own = &self->signature;
+    g_autofree double *designs = g_new(double, length * own->designs + 1);
+    g_autofree double *parameters = g_new(double, batch->count * own->parameters + 1);
+    for (size_t i = 0; i < length; i++) {
+        const boed_batch one = {.parameters = batch->parameters,
+                                .design = batch->design + i * self->run_designs};
+        gather(self, &one, 0, own->parameters, own->designs, designs + i * own->designs);
+    }
+    for (size_t i = 0; i < batch->count; i++) {
+        gather(self, batch, i, 0, own->parameters, parameters + i * own->parameters);
+    }
+    Part part = {*batch, batch, 0};
+    part.batch.parameters = parameters;
+    part.batch.design = designs;
+    part.batch.fail_run = fail_run;
+    return series->evaluate(state, &part.batch, length);
 }

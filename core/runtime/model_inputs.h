@@ -9,7 +9,7 @@ typedef struct {
     const char *const **level_names; /* For each of its design variables, as in boed_setup. */
     /* For each of its inputs, parameters first, the place among a run's. NULL if none moves. */
     size_t *sources;
-    size_t run_parameters; /* How many a run has, in the study's terms. */
+    size_t run_parameters, run_designs; /* How many a run has, in the study's terms. */
     /* One of its design variables is among the study's parameters. Runs then share no design, and
      * its Jacobian lacks a column. */
     bool design_varies;
@@ -24,6 +24,12 @@ void model_inputs_free(ModelInputs *self);
 boed_status model_inputs_evaluate(const ModelInputs *self, const boed_model *model, void *state,
                                   const boed_batch *batch, const boed_jacobian *jacobian,
                                   double *derivatives);
+
+/* boed_series' two members, in the study's terms. Not for inputs whose design varies. */
+bool model_inputs_share(const ModelInputs *self, const boed_series *series, void *state,
+                        size_t variable);
+boed_status model_inputs_evaluate_series(const ModelInputs *self, const boed_series *series,
+                                         void *state, const boed_batch *batch, size_t length);
 
 /* The names in a boed_model's list, with each `u[3]` written out. */
 GStrv input_names_split(const char *list);

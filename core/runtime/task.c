@@ -21,7 +21,8 @@ static size_t derivative_count(const Request *request) {
 
 size_t request_size(const Request *request) {
     return sizeof(Request) +
-           (request->designs + request->count * request->parameters) * sizeof(double);
+           (MAX(request->series, 1) * request->designs + request->count * request->parameters) *
+               sizeof(double);
 }
 
 size_t reply_size(const Request *request) {
@@ -134,7 +135,11 @@ void task_perform(Instance *model, const Request *request, Reply *reply) {
     const Stopwatch stopwatch = stopwatch_start(request->count <= FEW_RUNS);
     g_autoptr(GError) error = NULL;
     double *derivatives = request->differentiate ? reply_derivatives(reply, request) : NULL;
-    if (!instance_result(model, instance_evaluate(model, &work.batch, derivatives), &error)) {
+    if (!instance_result(model,
+                         request->series
+                             ? instance_evaluate_series(model, &work.batch, request->series)
+                             : instance_evaluate(model, &work.batch, derivatives),
+                         &error)) {
         reply_set_error(reply, error);
     }
     reply->seconds = stopwatch_elapsed(&stopwatch);

@@ -3,11 +3,12 @@
 
 #include "runtime/instance.h"
 
-/* Followed by the design, then count x parameters values. */
+/* Followed by the design, or those of a series, and then count x parameters values. */
 typedef struct {
     size_t count, step;
     size_t parameters, designs, outputs;
     bool differentiate;
+    size_t series; /* Its length, as in boed_series; or 0. */
 } Request;
 
 typedef enum {
@@ -41,8 +42,12 @@ static inline double *request_design(const Request *request) {
     return (double *)(request + 1);
 }
 
+static inline double *request_design_of(const Request *request, size_t row) {
+    return request_design(request) + row % MAX(request->series, 1) * request->designs;
+}
+
 static inline double *request_parameters(const Request *request) {
-    return request_design(request) + request->designs;
+    return request_design(request) + MAX(request->series, 1) * request->designs;
 }
 
 static inline double *reply_outputs(const Reply *reply) {

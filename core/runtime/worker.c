@@ -46,10 +46,13 @@ static bool perform_singly(Child *process, const Plugin *plugin, const Study *st
                            const Request *request, Reply *reply, GError **error) {
     Request header = *request;
     header.count = 1;
+    header.series = 0;
     g_autofree Request *alone = g_memdup2(request, request_size(&header));
     g_autofree Reply *single = g_malloc0(reply_size(&header));
     *alone = header;
     for (size_t row = 0; row < request->count; row++) {
+        memcpy(request_design(alone), request_design_of(request, row),
+               header.designs * sizeof(double));
         memcpy(request_parameters(alone), request_parameters(request) + row * header.parameters,
                header.parameters * sizeof(double));
         if (!worker_perform(process, plugin, study, alone, single, error)) {

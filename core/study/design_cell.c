@@ -29,6 +29,9 @@ bool design_cell_read(const Variable *variable, const char *name, const Notation
     if (kind == CELL_MISSING) {
         *value = variable_default(variable);
     }
+    if (kind == CELL_TEXT && variable_reads_infinity(variable, cell)) {
+        *value = INFINITY;
+    }
     return !isnan(*value) || cell_refuse(cell, kind, name, place, error);
 }
 

@@ -225,10 +225,18 @@ ValueText variable_text(const Variable *self, double value) {
     return text;
 }
 
+bool variable_reads_infinity(const Variable *self, const char *text) {
+    return self->takes_infinity &&
+           g_regex_match_simple("^\\s*\\+?(inf|infinity|∞)\\s*$", text, G_REGEX_CASELESS, 0);
+}
+
 bool variable_parse(const Variable *self, const char *name, const char *text, const char *place,
                     double *value, GError **error) {
     if (!self->named) {
-        return expression_constant(text, place, value, error);
+        *value = INFINITY;
+        g_autofree char *valid = g_utf8_make_valid(text, -1);
+        return variable_reads_infinity(self, valid) ||
+               expression_constant(text, place, value, error);
     }
     g_autofree char *word = text_trim(g_utf8_make_valid(text, -1));
     const size_t length = quoted_scan(word);

@@ -23,6 +23,7 @@ typedef struct {
     double first, step, divisor;
     Levels *named;    /* The names of the values 1, 2 and so on; NULL if the values are numbers. */
     const char *unit; /* NULL if the study gives none. */
+    bool takes_infinity; /* The model says so, once it is created. */
 } Variable;
 
 extern const Grammar DESIGN_GRAMMAR;
@@ -48,5 +49,7 @@ ValueText variable_text(const Variable *self, double value);
  * without quotes, or else a constant expression. */
 bool variable_parse(const Variable *self, const char *name, const char *text, const char *place,
                     double *value, GError **error);
+/* Whether `text` spells infinity, and the variable takes that. */
+bool variable_reads_infinity(const Variable *self, const char *text);
 /* The value where none is given: a fixed condition's own, and otherwise NaN. */
 double variable_default(const Variable *self);

@@ -6,5 +6,6 @@ check_sources += files(
   'model_fixture.c',
   'padded_batch.c',
   'singly.c',
+  'series.c',
   'suite.c',
 )

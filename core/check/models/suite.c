@@ -4,6 +4,7 @@
 #include "check/models/determinism.h"
 #include "check/models/finite.h"
 #include "check/models/jacobian.h"
+#include "check/models/series.h"
 
 const Check MODEL_CHECKS[] = {
     {"runs", model_runs, "It starts, and a run works",
@@ -52,6 +53,11 @@ const Check MODEL_CHECKS[] = {
     {"jacobian", model_differentiates, "The Jacobian agrees with finite differences",
      "The derivative of output k by parameter j in run i belongs at [(i * OUTPUTS + k) * "
      "PARAMETERS + j].",
+     false},
+    {"series", model_shares_faithfully,
+     "Runs that share their work give the digits that they give alone",
+     "Let no step of a solution depend on the times at which it is read. Have `shares` name no "
+     "variable that the solution itself depends on.",
      false},
     {0},
 };

@@ -16,6 +16,7 @@ Measurements *measurements_new(Predictor *predictor) {
                                     .noise = noise_new(&study->outputs, 1)},
                            .predictor = predictor,
                            .runtime = runtime,
+                           .rows_share_runs = runtime->model->shares != NULL,
                            .rows = g_ptr_array_new(),
                            .observed = g_array_new(FALSE, FALSE, sizeof(double)),
                            .sides = g_array_new(FALSE, FALSE, sizeof(boed_side)),

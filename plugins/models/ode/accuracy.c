@@ -49,7 +49,7 @@ void accuracy_load(Accuracy *self) {
 
 static void compare_outputs(Accuracy *self, Reading *reading, const double *state) {
     const Formulas *formulas = &self->system->formulas;
-    system_read(self->system, reading->batch, reading->time, state);
+    system_read(self->system, reading->design, reading->time, state);
     for (size_t i = 0; i < formulas->setup->outputs; i++) {
         const double output = formulas->values[formulas->outputs[i]];
         reading->outputs_moved |= !(fabs(output - reading->outputs[i]) <= AGREEMENT * fabs(output));

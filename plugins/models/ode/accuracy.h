@@ -8,9 +8,10 @@
 
 #include "solver.h"
 
-/* The outputs that one batch wants of the loaded run. */
+/* The outputs that one run wants of the loaded solution. */
 typedef struct {
-    const boed_batch *batch;
+    size_t row; /* In its batch. */
+    const double *design;
     double time;
     double *state, *outputs;         /* Of the best solution so far. */
     bool wanted, reached;            /* By the latest attempt. */

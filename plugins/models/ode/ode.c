@@ -82,7 +82,12 @@ static void destroy(void *instance) {
 }
 
 static void describe(void *instance, boed_traits *traits) {
-    if (formulas_read_step(&((Ode *)instance)->system.formulas)) {
+    const System *system = &((Ode *)instance)->system;
+    const boed_setup *setup = system->formulas.setup;
+    for (size_t i = 0; i < setup->designs; i++) {
+        traits->takes_infinity[i] = system->times[setup->parameters + i];
+    }
+    if (formulas_read_step(&system->formulas)) {
         traits->flags |= BOED_USES_STEP;
     }
 }
@@ -97,21 +102,26 @@ static boed_status start(void *instance) {
     return BOED_OK;
 }
 
-static boed_status evaluate_series(void *instance, const boed_batch *const *batches, size_t count) {
-    Ode *self = instance;
-    Reading *readings = readings_new(&self->system, count);
-    boed_status status = BOED_OK;
-    for (size_t row = 0; row < batches[0]->count && status == BOED_OK; row++) {
-        status = readings_make(&self->accuracy, batches, count, row, readings);
-    }
-    readings_free(readings);
-    return status;
+static boed_status evaluate_series(void *instance, const boed_batch *batch, size_t length) {
+    return readings_make(&((Ode *)instance)->accuracy, batch, length);
 }
 
 static boed_status evaluate(void *instance, const boed_batch *batch) {
-    return evaluate_series(instance, &batch, 1);
+    return evaluate_series(instance, batch, 1);
+}
+
+static bool shares(void *instance, size_t design_variable) {
+    const System *system = &((Ode *)instance)->system;
+    return !system->shapes[system->formulas.setup->parameters + design_variable];
+}
+
+static const void *extension(void *instance, const char *name) {
+    (void)instance;
+    static const boed_series series = {sizeof series, shares, evaluate_series};
+    return g_str_equal(name, BOED_SERIES) ? &series : NULL;
 }
 
 BOED_MODEL(.name = "ode", .summary = "Differential equations written in the study",
-           .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
-           .example = example, .describe = describe, .start = start, .revision = "1")
+           .options = options, .create = create, .destroy = destroy, .extension = extension,
+           .evaluate = evaluate, .example = example, .describe = describe, .start = start,
+           .revision = "1")

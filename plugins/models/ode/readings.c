@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 /* One block: the readings, and then their numbers. */
-Reading *readings_new(const System *system, size_t count) {
+static Reading *readings_new(const System *system, size_t count) {
     const size_t width = system->states + system->formulas.setup->outputs;
     Reading *readings = g_malloc0(count * (sizeof(Reading) + width * sizeof(double)));
     for (size_t i = 0; i < count; i++) {
@@ -12,10 +12,6 @@ Reading *readings_new(const System *system, size_t count) {
         readings[i].outputs = readings[i].state + system->states;
     }
     return readings;
-}
-
-void readings_free(Reading *readings) {
-    g_free(readings);
 }
 
 static size_t largest_state(const System *system, const Solution *solution) {
@@ -26,9 +22,9 @@ static size_t largest_state(const System *system, const Solution *solution) {
     return largest;
 }
 
-static void explain(const System *system, const Reading *reading, size_t row) {
+static void explain(const System *system, const Reading *reading, const boed_batch *batch) {
     const Solution *failure = &reading->failure;
-    const boed_batch *batch = reading->batch;
+    const size_t row = reading->row;
     const char **names = system->formulas.names;
     const size_t largest = largest_state(system, failure);
     if (reading->time >= ENDLESS) {
@@ -52,16 +48,16 @@ static void explain(const System *system, const Reading *reading, size_t row) {
     }
 }
 
-static void store(System *system, const Reading *reading, size_t row) {
+static void store(System *system, const Reading *reading, const boed_batch *batch) {
     const size_t outputs = system->formulas.setup->outputs;
     bool finite = true;
     for (size_t i = 0; i < outputs; i++) {
-        reading->batch->outputs[row * outputs + i] = reading->outputs[i];
+        batch->outputs[reading->row * outputs + i] = reading->outputs[i];
         finite &= isfinite(reading->outputs[i]) != 0;
     }
     if (!finite) {
-        system_read(system, reading->batch, reading->time, reading->state);
-        formulas_store(&system->formulas, reading->batch, row);
+        system_read(system, reading->design, reading->time, reading->state);
+        formulas_store(&system->formulas, batch, reading->row);
     }
 }
 
@@ -75,7 +71,8 @@ static double horizon_for(const System *system, double time) {
     return frexp(time, &exponent) == 0.5 ? time : ldexp(1, exponent);
 }
 
-static bool solve_together(Accuracy *accuracy, Reading *readings, size_t count, size_t row) {
+static bool solve_together(Accuracy *accuracy, Reading *readings, size_t count,
+                           const boed_batch *batch) {
     System *system = accuracy->system;
     bool going = accuracy_solve(accuracy, readings, count, horizon_for(system, readings->time));
     for (Reading *reading = readings; going && reading < readings + count; reading++) {
@@ -85,9 +82,9 @@ static bool solve_together(Accuracy *accuracy, Reading *readings, size_t count, 
             going = accuracy_solve(accuracy, reading, 1, reading->time);
         }
         if (reading->solved) {
-            store(system, reading, row);
+            store(system, reading, batch);
         } else {
-            explain(system, reading, row);
+            explain(system, reading, batch);
         }
     }
     return going;
@@ -99,22 +96,25 @@ static int by_time(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-/* Returns how many of the batches have a time that can be read. They are in its order. */
-static size_t find_times(System *system, const boed_batch *const *batches, size_t count, size_t row,
+/* Returns how many runs of the series from row `first` have a time that can be read. They are in
+ * its order. */
+static size_t find_times(System *system, const boed_batch *batch, size_t first, size_t length,
                          Reading *readings, boed_status *status) {
-    const size_t bad_start = system_load(system, batches[0], row);
+    const size_t bad_start = system_load(system, batch, first);
     size_t valid = 0;
     bool rising = true;
-    for (size_t i = 0; i < count && *status == BOED_OK; i++) {
-        const double time = system_until(system, batches[i]);
+    for (size_t i = 0; i < length && *status == BOED_OK; i++) {
+        const size_t row = first + i;
+        const double *design = batch->design + i * system->formulas.setup->designs;
+        const double time = system_until(system, design);
         if (isnan(time) || bad_start) {
-            formulas_blame(&system->formulas, isnan(time) ? system->until : bad_start, batches[i],
-                           row);
+            formulas_blame(&system->formulas, isnan(time) ? system->until : bad_start, batch, row);
         } else if (time < 0) {
-            boed_run_failed(batches[i], row, "until is at time %g, before the start", time);
-        } else if (events_check(system, time, batches[i], row, status)) {
+            boed_run_failed(batch, row, "until is at time %g, before the start", time);
+        } else if (events_check(system, time, batch, row, status)) {
             rising &= valid == 0 || readings[valid - 1].time <= time;
-            readings[valid].batch = batches[i];
+            readings[valid].row = row;
+            readings[valid].design = design;
             readings[valid++].time = time;
         }
     }
@@ -124,11 +124,11 @@ static size_t find_times(System *system, const boed_batch *const *batches, size_
     return valid;
 }
 
-boed_status readings_make(Accuracy *accuracy, const boed_batch *const *batches, size_t count,
-                          size_t row, Reading *readings) {
+static boed_status make_series(Accuracy *accuracy, const boed_batch *batch, size_t row,
+                               size_t length, Reading *readings) {
     const System *system = accuracy->system;
     boed_status status = BOED_OK;
-    const size_t valid = find_times(accuracy->system, batches, count, row, readings, &status);
+    const size_t valid = find_times(accuracy->system, batch, row, length, readings, &status);
     accuracy_load(accuracy);
     for (size_t first = 0, end = 0; first < valid && status == BOED_OK; first = end) {
         const double horizon = horizon_for(system, readings[first].time);
@@ -137,8 +137,17 @@ boed_status readings_make(Accuracy *accuracy, const boed_batch *const *batches, 
                                           horizon_for(system, readings[end].time) == horizon))) {
             end++;
         }
-        status =
-            solve_together(accuracy, readings + first, end - first, row) ? BOED_OK : BOED_CANCELLED;
+        status = solve_together(accuracy, readings + first, end - first, batch) ? BOED_OK
+                                                                                : BOED_CANCELLED;
+    }
+    return status;
+}
+
+boed_status readings_make(Accuracy *accuracy, const boed_batch *batch, size_t length) {
+    g_autofree Reading *readings = readings_new(accuracy->system, length);
+    boed_status status = BOED_OK;
+    for (size_t row = 0; row < batch->count && status == BOED_OK; row += length) {
+        status = make_series(accuracy, batch, row, length, readings);
     }
     return status;
 }

@@ -163,10 +163,10 @@ size_t system_load(System *self, const boed_batch *batch, size_t row) {
     return 0;
 }
 
-static void load_design(System *self, const boed_batch *batch) {
+static void load_design(System *self, const double *design) {
     const boed_setup *setup = self->formulas.setup;
     for (size_t i = 0; i < setup->designs; i++) {
-        self->formulas.values[setup->parameters + i] = batch->design[i];
+        self->formulas.values[setup->parameters + i] = design[i];
     }
 }
 
@@ -184,14 +184,14 @@ static void evaluate_some(Formulas *formulas, const GArray *indices) {
     }
 }
 
-double system_until(System *self, const boed_batch *batch) {
-    load_design(self, batch);
+double system_until(System *self, const double *design) {
+    load_design(self, design);
     evaluate_some(&self->formulas, self->timing);
     return self->formulas.values[self->until];
 }
 
-void system_read(System *self, const boed_batch *batch, double time, const double *state) {
-    load_design(self, batch);
+void system_read(System *self, const double *design, double time, const double *state) {
+    load_design(self, design);
     load_state(self, time, state);
     evaluate_some(&self->formulas, self->reading);
 }

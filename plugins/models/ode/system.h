@@ -36,9 +36,9 @@ unsigned system_dependence(const System *self, const boed_expression *expression
 
 /* Takes one run's inputs. Returns the index of an initial value that is not finite, or 0. */
 size_t system_load(System *self, const boed_batch *batch, size_t row);
-/* Both take the design of a batch that shares the loaded run's solution. */
-double system_until(System *self, const boed_batch *batch);
-void system_read(System *self, const boed_batch *batch, double time, const double *state);
+/* Both take the design of a run that shares the loaded run's solution. */
+double system_until(System *self, const double *design);
+void system_read(System *self, const double *design, double time, const double *state);
 
 /* Updates the lines that depend on time alone. */
 void system_set_time(System *self, double time);

@@ -50,6 +50,9 @@ typedef struct boed_traits {
     /* Arrives as the table's, and must last until `destroy`. A study's model_version overrides one
      * that is set here. */
     const char *revision;
+    /* For each design variable; all arrive false. Set it where infinity has a meaning, such as the
+     * steady state, and data may then give `inf`. */
+    bool *takes_infinity;
 } boed_traits;
 
 typedef struct boed_model {
@@ -88,6 +91,21 @@ typedef struct boed_jacobian {
      * each output's derivative by each parameter. */
     boed_status (*evaluate)(void *self, const boed_batch *batch, double *derivatives);
 } boed_jacobian;
+
+/* An optional ability, for a model whose runs can share their work where they differ only in some
+ * design variables, as one integration serves every sampling time. */
+#define BOED_SERIES "boed.series"
+
+typedef struct boed_series {
+    size_t size; /* sizeof(boed_series) */
+    /* Whether this is such a design variable, counted from 0. It needs no `start`. */
+    bool (*shares)(void *self, size_t design_variable);
+    /* As the model's `evaluate`, but the batch's `design` is length x designs, and run i has design
+     * i % length. Its runs come `length` at a time with the same parameters, and their designs
+     * differ only in variables that `shares` names. Each run's outputs must have the very digits
+     * that `evaluate` gives it alone. */
+    boed_status (*evaluate)(void *self, const boed_batch *batch, size_t length);
+} boed_series;
 
 /* An optional ability, for a model that cannot take every number as it is, such as one that writes
  * its inputs into fixed columns. The host warns of what it finds, and `boed check` fails it. */
