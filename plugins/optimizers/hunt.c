@@ -7,8 +7,9 @@
 #include <string.h>
 
 enum {
-    ROUNDS = 32,
-    DRAWS = 1024,         /* In a round, after which it descends from the best of them */
+    MOST_ROUNDS = 32,
+    FEW_VARIABLES = 6, /* With more, each point takes longer to judge, so there are fewer rounds. */
+    DRAWS = 1024,      /* In a round, after which it descends from the best of them */
     DESCENT_TRIES = 2048, /* with so many points. */
     MOST_LISTED = 200000,
 };
@@ -69,7 +70,9 @@ static bool try_round(const boed_search *search, boed_stream stream, double *poi
 
 bool hunt_allowed(const boed_search *search, double *point) {
     const double size = region_grid_size(search, SIZE_MAX, SIZE_MAX);
-    const size_t rounds = size <= DRAWS ? 0 : size <= MOST_LISTED ? 1 : ROUNDS;
+    const double crowding = (double)search->dimensions / FEW_VARIABLES;
+    const size_t most = (size_t)fmax(MOST_ROUNDS / fmax(crowding * crowding, 1), 2);
+    const size_t rounds = size <= DRAWS ? 0 : size <= MOST_LISTED ? 1 : most;
     for (size_t round = 0; round < rounds; round++) {
         if (try_round(search, boed_substream(search->stream, round), point)) {
             return true;

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import boed, call, refused, score, write
+from support import ROOT, boed, build_plugin, call, refused, score, write
 
 
 def study(formula, parameters, design, *settings, outputs="y = normal(1)"):
@@ -147,6 +147,14 @@ def test_a_rule_that_nothing_satisfies_is_refused(rule):
     refused(
         "suggest", plain("x1", UNIT, f"constraint = {rule}"), naming=["plan.ini:", "constraint"]
     )
+
+
+@pytest.mark.parametrize("rule", ["abs(x - 0.3137) < 1e-7", "x^2 == 0.09840769"])
+def test_an_optimizer_of_the_first_release_gets_an_allowed_start(rule):
+    frozen = ROOT / "tests/frozen/1.0"
+    plugin = build_plugin(frozen / "plugins/old-optimizer.c", headers=frozen / "include")
+    path = plain("x", "x = range(0, 1)", f"constraint = {rule}")
+    assert designs(boed("suggest --optimizer", plugin, path)) == [pytest.approx([0.3137], abs=1e-6)]
 
 
 def test_at_most_two_ingredients_that_add_up():
