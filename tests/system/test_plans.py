@@ -246,6 +246,15 @@ def test_gains_come_on_top_of_what_is_under_way(budget):
     assert "under way" in Path("plan.html").read_text()
 
 
+@pytest.mark.parametrize("z", ["NA", "pending"])
+def test_a_partly_pending_row_with_correlated_noise_draws_a_warning(z):
+    outputs = "y = normal(1); z = normal(1); [correlations]; y, z = 0.8"
+    path = study("y = u * x; z = u", "u = normal(0, 1)", "x = range(0, 1)", outputs=outputs)
+    write("plan.csv", f"x,y,z\n1,pending,{z}\n")
+    warnings = boed("eig --at x=1", path)["warnings"]
+    assert any("approximate" in warning for warning in warnings) == (z == "NA")
+
+
 def test_no_repeats():
     levels = "--set design.conc=choice(0.02,0.06,0.11,0.22,0.56,1.1) --set study.repeats=false"
     words = f"enzyme.ini {levels} --particles 128"

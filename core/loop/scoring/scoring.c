@@ -76,10 +76,25 @@ bool scoring_accept_batch(const Campaign *campaign, size_t size, size_t *min_par
     return accepted;
 }
 
+/* An output that nobody awaits is scored as a constant, which still shows its noise. */
+static void warn_of_shared_noise(Campaign *campaign, const Row *row) {
+    const Outputs *outputs = &campaign->study->outputs;
+    for (size_t i = 0; outputs->correlation && i < outputs->count * outputs->count; i++) {
+        const size_t awaited = i / outputs->count, other = i % outputs->count;
+        if (outputs->correlation[i] != 0 && row->awaited[awaited] && !row->awaited[other]) {
+            warnings_add(campaign->warnings, "partly pending",
+                         "At %s, %s is pending and %s is not, and their noises are correlated. "
+                         "Gains on top of that row are only approximate until it is filled.",
+                         row->place, outputs->names[awaited], outputs->names[other]);
+        }
+    }
+}
+
 bool scoring_prepare_pending(Campaign *campaign, size_t particles, GError **error) {
     const GPtrArray *pending = campaign->data->pending;
     for (size_t i = 0; i < pending->len; i++) {
         const Row *row = pending->pdata[i];
+        warn_of_shared_noise(campaign, row);
         if (!predictions_prepare(campaign->predictions, PURPOSE_SCORE, row->design, 1, row->step,
                                  particles, error)) {
             return false;
