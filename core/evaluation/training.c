@@ -186,7 +186,9 @@ void training_init(Training *self, Study *study, Coordinates *coordinates, const
     const boed_shape *shape = &coordinates->shape;
     const size_t width = coordinates_count(coordinates);
     const size_t parts = MAX(study->sweep.count, 1), runs = table->count / parts;
+    const size_t given = shape->parameters + study->space.count;
     *self = (Training){.inputs = g_new(double, runs *width + 1),
+                       .originals = g_new(double, runs *given + 1),
                        .values = g_new(double, runs * shape->outputs + 1),
                        .noise = g_new(double, runs * shape->outputs + 1),
                        .logged = g_new(bool, shape->outputs),
@@ -205,6 +207,9 @@ void training_init(Training *self, Study *study, Coordinates *coordinates, const
         g_autoptr(GBytes) key = training_key(study, parameters, design);
         if (is_in_reach(input, shape->parameters) && !g_hash_table_contains(withheld, key)) {
             rows[self->count] = run;
+            double *original = self->originals + self->count * given;
+            memcpy(original, parameters, shape->parameters * sizeof(double));
+            memcpy(original + shape->parameters, design, study->space.count * sizeof(double));
             add_run(self, study, shape, parameters, table, run);
         }
     }
@@ -217,6 +222,7 @@ void training_init(Training *self, Study *study, Coordinates *coordinates, const
 
 void training_clear(Training *self) {
     g_free(self->inputs);
+    g_free(self->originals);
     g_free(self->values);
     g_free(self->noise);
     g_free(self->logged);

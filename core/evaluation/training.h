@@ -7,11 +7,12 @@
 typedef struct {
     size_t count, failed;
     double *inputs, *values, *noise; /* As in boed_runs. */
-    bool *logged;                    /* For each output, whether its values are logarithms. */
-    double *usual_noise;             /* For each output, in those terms. */
-    bool flat;                       /* No measurement could tell any two of the runs apart. */
-    bool faint;                      /* It could hardly do so. */
-    char *first_failure;             /* The input of a failed run. */
+    double *originals;   /* Each run's unknown parameters and design, in the user's units. */
+    bool *logged;        /* For each output, whether its values are logarithms. */
+    double *usual_noise; /* For each output, in those terms. */
+    bool flat;           /* No measurement could tell any two of the runs apart. */
+    bool faint;          /* It could hardly do so. */
+    char *first_failure; /* The input of a failed run. */
     /* If only a few runs differ from the rest, and by much, their designs; otherwise none. */
     size_t standout_count;
     double *standouts;
