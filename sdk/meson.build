@@ -49,6 +49,7 @@ configure_file(output: 'relative-folders.h', configuration: folders)
 # The templates go into the program, as a C string each.
 embedded = []
 foreach name : [
+  'emulator.c',
   'estimator.c',
   'executor.c',
   'fortran.c',

@@ -32,6 +32,9 @@ static const char *missing_member(const Plugin *self) {
     if (self->kind == BOED_KIND_SAMPLER && !self->sampler.save != !self->sampler.restore) {
         return self->sampler.save ? "restore" : "save";
     }
+    if (self->kind == BOED_KIND_EMULATOR && !self->emulator.predict) {
+        return "predict";
+    }
     void (*required)(void) = NULL;
     memcpy(&required, (const char *)self + KINDS[self->kind].required_offset, sizeof required);
     return required ? NULL : KINDS[self->kind].required_name;

@@ -1,6 +1,6 @@
 # Each kind is compiled once. Only its identity differs from one shared object to the next.
 bodies = {}
-foreach kind : ['model', 'estimator', 'sampler', 'optimizer', 'executor']
+foreach kind : ['model', 'estimator', 'sampler', 'optimizer', 'executor', 'emulator']
   bodies += {
     kind: static_library(kind, kind + '.c', dependencies: sdk, build_by_default: false),
   }

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import ROOT, boed, refused, score, shell, with_model, write
 
-KINDS = ["model", "estimator", "sampler", "optimizer", "executor"]
+KINDS = ["model", "estimator", "sampler", "optimizer", "executor", "emulator"]
 
 
 def follow(words):
@@ -40,6 +40,13 @@ def test_a_new_model_works_and_is_the_decay_it_claims(language):
 def test_a_new_method_works(kind):
     follow(f"{kind} mine")
     assert boed("plugins mine --plugin-path mine")["plugins"][0]["kind"] == kind
+
+
+def test_an_emulator_without_predict_is_refused_on_loading():
+    build, *_ = boed("new emulator mine")["commands"]
+    write("mine/mine.c", Path("mine/mine.c").read_text().replace(", .predict = predict", ""))
+    shell(build)
+    refused("suggest mine/mine.ini", naming=["lacks the required member 'predict'"])
 
 
 def test_new_never_overwrites():

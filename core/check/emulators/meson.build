@@ -1,1 +1,1 @@
-check_sources += files('suite.c')
+check_sources += files('known_function.c', 'suite.c')
