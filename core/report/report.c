@@ -10,11 +10,16 @@ static const Part STUDY_PARTS[] = {{"next", write_opening},
                                    {"parameters", write_parameters},
                                    {"data", write_data},
                                    {"information", write_information},
+                                   {"emulator", write_emulator},
                                    {"origin", write_origin},
                                    {0}};
-static const Part COMPARISON_PARTS[] = {{"next", write_opening},  {"models", write_models},
-                                        {"gain", write_gain},     {"data", write_each_fit},
-                                        {"origin", write_origin}, {0}};
+static const Part COMPARISON_PARTS[] = {{"next", write_opening},
+                                        {"models", write_models},
+                                        {"gain", write_gain},
+                                        {"data", write_each_fit},
+                                        {"emulator", write_emulator},
+                                        {"origin", write_origin},
+                                        {0}};
 
 char *report_page(const Overview *self, const Context *context) {
     const Part *part = context->comparison ? COMPARISON_PARTS : STUDY_PARTS;
@@ -29,6 +34,9 @@ char *report_page(const Overview *self, const Context *context) {
     write_style(page);
     markup(page, "</head>\n<body>\n");
     for (; part->id; part++) {
+        if (part->write == write_emulator && !is_emulated(self, context)) {
+            continue;
+        }
         markup(page, "<section id=\"%s\">\n", part->id);
         part->write(page, self, context);
         markup(page, "</section>\n");

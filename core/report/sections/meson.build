@@ -1,5 +1,6 @@
 report_sources += files(
   'data.c',
+  'emulator.c',
   'gain.c',
   'information.c',
   'models.c',

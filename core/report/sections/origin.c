@@ -15,7 +15,8 @@ static void write_plugins(GString *page, const Runtime *runtime) {
 }
 
 /* Runs found in the cache count too, so that the page does not depend on it. */
-static void write_runs(GString *page, const Overview *overview, const Comparison *comparison) {
+static void write_runs(GString *page, const Overview *overview, const Context *context) {
+    const Comparison *comparison = context->comparison;
     const Campaign *campaign = overview->campaign;
     size_t updating = 0, failed = campaign->budget.charged.failed;
     for (size_t m = 0; m < (comparison ? comparison->count : 1); m++) {
@@ -23,9 +24,9 @@ static void write_runs(GString *page, const Overview *overview, const Comparison
         updating += ensemble->tally.runs;
         failed += ensemble->tally.failed;
     }
-    markup(page,
-           "<tr><th>Model&nbsp;runs</th><td>%s for the posterior, %s to choose experiments, %s for "
-           "the figures",
+    markup(page, is_emulated(overview, context) ? "<tr><th>Predictions</th>"
+                                                : "<tr><th>Model&nbsp;runs</th>");
+    markup(page, "<td>%s for the posterior, %s to choose experiments, %s for the figures",
            count_text(updating).text, count_text(overview->choice_runs).text,
            count_text(overview->picture_runs).text);
     if (failed > 0) {
@@ -43,7 +44,7 @@ void write_origin(GString *page, const Overview *overview, const Context *contex
            "<tr><th>Seed</th><td>%" G_GUINT64_FORMAT "</td></tr>\n"
            "<tr><th>Particles</th><td>%s</td></tr>\n",
            study->seed, count_text(study->particles).text);
-    write_runs(page, overview, context->comparison);
+    write_runs(page, overview, context);
     g_autofree char *text = document_to_text(study->document);
     markup(page, "</table>\n<p>The study, with any flags applied:</p>\n<pre>%s</pre>\n", text);
     for (size_t m = 1; context->comparison && m < context->comparison->count; m++) {

@@ -21,6 +21,9 @@ typedef struct {
 
 typedef void Section(GString *page, const Overview *overview, const Context *context);
 Section write_opening, write_gain, write_parameters, write_data, write_information, write_origin;
+/* Only for a page that is_emulated: one on which some model has an emulator. */
+Section write_emulator;
+bool is_emulated(const Overview *overview, const Context *context);
 /* These two are in models.c. */
 Section write_models, write_each_fit;
 
