@@ -126,9 +126,12 @@ static boed_status bound_targets(Sample *sample, Arena *arena, boed_score *score
     if (!question->ranking || fmax(cells.isolation, whole->isolation) > SLIGHT_ISOLATION) {
         status = fit_densities(sample, arena, &cells, score);
     }
-    /* Halfway to the cells' own estimate, where they have contrasts enough to give one. */
-    const double trust = fmin(fmax(2 - cells.isolation / SOME_ISOLATION, 0), 1);
-    score->eig += trust * fmax(cells.likeliest - score->eig, 0) / 2;
+    /* Halfway to the cells' own estimate, where they have contrasts enough to give one. A search
+     * would chase its noise, unless the cells are pure. */
+    if (!question->ranking || cells.pure) {
+        const double trust = fmin(fmax(2 - cells.isolation / SOME_ISOLATION, 0), 1);
+        score->eig += trust * fmax(cells.likeliest - score->eig, 0) / 2;
+    }
     if (status == BOED_OK && !is_tight(score, TIGHT) &&
         !(whole->upper.value - whole->lower.value < 2 * TIGHT)) {
         status = ask_about_whole(sample, &cells, score);
