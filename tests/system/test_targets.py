@@ -97,13 +97,27 @@ def test_a_spread_among_many_nuisances():
     grid = np.linspace(-12, 10, 800)
     density = stats.norm.pdf(grid, logs[:, None]).mean(axis=0)
     noise = stats.chi2.entropy(4) - logs.mean()
-    reply = boed("suggest --target spread --batch 4", own)
+    words = "eig --target spread --together"
+    reply = boed(words, own, *(f"--at=subject={i}" for i in (1, 2, 3, 4)))
     scores = reply["experiments"]
-    assert len({found["design"]["subject"] for found in scores}) == 4
+    repeated = boed(words, own, *["--at=subject=1"] * 3)["experiments"]
+    assert repeated[-1]["eig"] == pytest.approx(scores[0]["eig"], abs=0.05)
     holds(scores[-1], special.entr(density).sum() * (grid[1] - grid[0]) - noise, math.inf, 0.08)
     assert any("wide" in warning for warning in reply["warnings"])
     for key in ("eig", "lower"):
         assert all(a[key] <= b[key] for a, b in itertools.pairwise(scores))
+
+
+def test_a_nuisance_teaches_nothing_wherever_it_stands_among_the_parameters():
+    own = study(
+        "y = u[x]",
+        "a = normal(0, 1); u[12] = normal(0, 1)",
+        "y = normal(0.1)",
+        design="x = integer(1, 12)",
+    )
+    for found in boed("eig --target a --grid 12", own)["experiments"]:
+        assert not misses(found, 0, 4), found
+        assert found["eig"] < 0.08
 
 
 @pytest.mark.parametrize("measured", [False, True])

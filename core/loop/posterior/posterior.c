@@ -4,6 +4,7 @@
 #include "loop/posterior/residuals.h"
 #include "runtime/interrupt.h"
 #include "runtime/progress.h"
+#include "runtime/random.h"
 
 #include <math.h>
 
@@ -155,7 +156,7 @@ static size_t likely_runs(const Posterior *self) {
     }
     const size_t runs = MAX(designs / MAX(study->sweep.count, 1), 1);
     const size_t moves = 2 + MIN(study->prior.count, 10);
-    return MIN(last_same->len - self->taken, moves) * runs * study->particles + 
+    return MIN(last_same->len - self->taken, moves) * runs * study->particles +
            (last_same->len > self->taken ? study->particles : 0);
 }
 
@@ -182,6 +183,26 @@ static bool take_new_rows(Posterior *self, GError **error) {
     return true;
 }
 
+/* Evenly spread points fall into stripes in some pairs of their later coordinates, so that one
+ * parameter seems to tell of another, and a measurement of either to tell of a target. Shuffling
+ * each such coordinate within runs that double in length keeps it even, on any first few too. */
+static void shuffle_later_latents(Ensemble *ensemble, uint64_t seed) {
+    enum { EVEN_TOGETHER = 3, FIRST_RUN = 16 };
+    const boed_stream stream = boed_substream(random_stream(seed, STREAM_SAMPLER, 0), UINT64_MAX);
+    const size_t size = ensemble->parameters;
+    g_autofree double *uniforms = g_new(double, ensemble->count);
+    for (size_t p = EVEN_TOGETHER; p < size; p++) {
+        random_uniform(stream, p, uniforms, ensemble->count);
+        for (size_t j = 0, first = 0; j < ensemble->count; j++) {
+            first = j == MAX(2 * first, FIRST_RUN) ? j : first;
+            const size_t other = MIN(first + (size_t)(uniforms[j] * (double)(j - first + 1)), j);
+            const double held = ensemble->latents[j * size + p];
+            ensemble->latents[j * size + p] = ensemble->latents[other * size + p];
+            ensemble->latents[other * size + p] = held;
+        }
+    }
+}
+
 static bool draw_particles(Posterior *self, Ensemble *ensemble, GError **error) {
     Instance *sampler = self->sampler;
     g_auto(Stage) stage = progress_begin("Drawing particles");
@@ -201,6 +222,9 @@ static bool draw_particles(Posterior *self, Ensemble *ensemble, GError **error) 
     if (ensemble->rows == 0) {
         memset(ensemble->log_likelihoods, 0, ensemble->count * sizeof(double));
         drawn.log_evidence = drawn.log_evidence_se = 0;
+        if (self->runtime->study->target_count > 0) {
+            shuffle_later_latents(ensemble, self->runtime->study->seed);
+        }
     }
     ensemble->log_evidence = drawn.log_evidence;
     ensemble->log_evidence_se = drawn.log_evidence_se;
