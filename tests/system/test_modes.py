@@ -59,7 +59,7 @@ SHAPES = {
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_peaks_are_counted(shape):
-    """In 20 seeds of each, none was miscounted."""
+    """Shapes like these were not miscounted once in 10 to 20 seeds each."""
     count, *arguments = SHAPES[shape]
     assert len(modes(study(*arguments))) == count
 
