@@ -242,6 +242,38 @@ def test_the_pictures_match_the_exact_answers():
     assert learnt == pytest.approx([0, *exact], abs=0.1)
 
 
+def bars(chart, style):
+    """The middle of each bar, once for each run that it counts."""
+    paths = chart.group.findall(f"path[@class='{style}']")
+    left, _, right, top, _ = np.array([re.findall(r"[\d.]+", p.get("d")) for p in paths], float).T
+    counts = np.rint(chart.values("y", top)).astype(int)
+    return np.repeat(chart.values("x", (left + right) / 2), counts)
+
+
+def test_the_emulator_is_shown_with_the_runs_that_were_made():
+    write("line.ini", LINE.replace("u * x", "u * x + 0 * sqrt(1 - u)"))
+    write("line.csv", "x,y\n1,-0.9\n")
+    standing = report(f"line.ini --emulator gp {QUICK}")["emulator"]
+    page = Path("page.html").read_text()
+    assert ("<td>Yes: " in page) == standing["settled"]
+    assert f"<td>{standing['error']:.2g} times" in page and "<th>Predictions</th>" in page
+
+    boed("runs line.ini --export made.csv")
+    made = np.genfromtxt("made.csv", delimiter=",", names=True)
+    assert len(made) == standing["runs"]
+    parameter, variable = charts("page.html", "runs")
+    # Each is within half a bar of its place.
+    assert bars(parameter, "inner") == pytest.approx(np.sort(made["u"]).clip(-3.5, 3.5), abs=0.2)
+    assert bars(parameter, "fails") == pytest.approx(np.sort(made["u"][made["u"] > 1]), abs=0.2)
+    assert bars(variable, "inner") == pytest.approx(np.sort(made["x"]), rel=0.08)
+
+
+def test_an_emulator_that_has_not_settled_is_shown_so():
+    write("rough.ini", LINE.replace("u * x", "9 * sin(40 * u * x)"))
+    assert not report(f"rough.ini --emulator gp --max-runs 20 {QUICK}")["emulator"]["settled"]
+    assert "<th>Settled</th><td>No: " in Path("page.html").read_text()
+
+
 def test_the_map_is_brightest_where_the_gain_is():
     study = LINE.replace("u * x", "u * exp(-(x - 1)^2 - (t + 2)^2)").replace(
         "x = logrange(0.1, 3)", "x = range(-4, 4)\nt = range(-4, 4)"

@@ -140,7 +140,8 @@ void write_emulator(GString *page, const Overview *overview, const Context *cont
     const Comparison *comparison = context->comparison;
     const double *next = g_array_index(overview->batch, Score, 0).design;
     markup(page, "<h2>The emulator</h2>\n<p>An emulator has learnt from runs of the model, and "
-                 "predicts in its place.</p>\n");
+                 "predicts in its place. It is tested where the posterior and the next experiment "
+                 "depend on it; elsewhere the figures may be rougher.</p>\n");
     if (!comparison) {
         write_emulation(page, overview->campaign, next);
     }
