@@ -4,6 +4,7 @@ import argparse
 
 import accuracy
 import plans
+import python
 import reading
 import routes
 import scale
@@ -25,6 +26,7 @@ BENCHMARKS = {
         scale,
         reading,
         routes,
+        python,
         plans,
         workers,
         store,

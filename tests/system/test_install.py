@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -56,6 +57,13 @@ def test_an_installed_copy_builds_checks_and_runs_a_scaffold(scratch):
     for text in printed, headers, libraries, Path("decay/meson.build").read_text():
         assert f"{ROOT}/" not in text.replace(str(scratch), "")
         assert f"{BUILD}/" not in text.replace(str(scratch), "")
+
+
+def test_a_missing_library_is_named_by_its_package(scratch):
+    words = ["meson", "setup", "bare", ROOT]
+    variables = {**os.environ, "PKG_CONFIG_LIBDIR": str(scratch), "CMAKE": "false"}
+    done = subprocess.run(words, env=variables, capture_output=True, text=True, check=False)
+    assert done.returncode and re.search("apt-get install .*libmuparser-dev", done.stdout)
 
 
 def test_the_man_page_names_every_command_and_flag():

@@ -116,6 +116,19 @@ def test_steady_state(case):
     assert boed(SCORE, steady_study(lines, within(1e-5, exact)))["failed_runs"] == 0
 
 
+def test_a_row_may_be_at_the_steady_state():
+    name = study("y(0) = 0; y' = u - y", "1, 2", "normal(0.01)")
+    write("system.csv", "hours,y\nInf,0.4\n0,0\n")
+    assert boed("observe", name, "hours=inf", "y=0.42")["warnings"] == []
+    for flags in "", "--emulator gp":
+        u = boed(f"posterior {flags}", name)["posterior"]["parameters"]["u"]
+        assert (u["mean"], u["sd"]) == pytest.approx((0.41, 0.01 / math.sqrt(2)), abs=0.002)
+    assert boed("run --replay system.csv --steps 1", name)["experiments"][0]["row"] == 1
+    boed("report --particles 128", name)
+    assert "nan" not in Path("system.html").read_text().replace("dominant", "")
+    refused("observe enzyme.ini conc=inf rate=1", naming=["conc"])
+
+
 @pytest.mark.parametrize(
     "lines",
     [

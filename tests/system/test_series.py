@@ -64,12 +64,13 @@ def solutions():
 
 @pytest.mark.threaded
 @pytest.mark.parametrize(
-    ("flags", "more"), [(0, "--no-cache"), ("BOED_GLOBAL_STATE", "--no-cache"), (0, "--set study.keep_runs=true")]
+    ("flags", "more"),
+    [(0, "--no-cache"), ("BOED_GLOBAL_STATE", "--no-cache"), (0, "--set study.keep_runs=true")],
 )
 def test_a_strangers_model_shares_its_work_and_changes_no_digit(flags, more):
     decay("variable > 9", flags)
     alone = boed(GRID, "--no-cache")
-    assert solutions() == alone["model_runs"] == 20 * 64 and "too late" in alone["warnings"][0]
+    assert solutions() == alone["model_runs"] == 20 * 64 and "too late" in str(alone["warnings"])
     decay("variable == 0", flags)
     assert boed(f"{GRID} {more} --threads 3") == alone
     assert solutions() <= 5 * 64
@@ -81,7 +82,10 @@ def test_the_runs_of_a_series_are_stored_one_by_one():
     words = "eig decay.ini --at dose=2,hours=10 --particles 64"
     stored = boed(words, "--set", "outputs.y=normal(0.2)")
     assert stored["model_runs"] == 0
-    assert stored["experiments"] == boed(words, "--set", "outputs.y=normal(0.2)", "--no-cache")["experiments"]
+    assert (
+        stored["experiments"]
+        == boed(words, "--set", "outputs.y=normal(0.2)", "--no-cache")["experiments"]
+    )
 
 
 @pytest.mark.parametrize(("shares", "status"), [("variable == 0", 0), ("variable < 2", 1)])

@@ -12,7 +12,7 @@ static Warnings *warn_of(const Space *space, const Observation *observation) {
     Warnings *warnings = warnings_new();
     warnings_add_each(warnings, observation->notes);
     for (size_t i = 0; i < space->count; i++) {
-        if (!variable_contains(&space->variables[i], row->design[i])) {
+        if (!isinf(row->design[i]) && !variable_contains(&space->variables[i], row->design[i])) {
             warnings_add(warnings, space->names[i],
                          "%s = %s is not among the study's designs. It was recorded all the same; "
                          "if it is a slip, mend %s.",

@@ -1,5 +1,7 @@
 #include "loop/overview/arrangement.h"
 
+#include <math.h>
+
 double row_value(const Campaign *campaign, const Row *row, size_t variable) {
     return variable < campaign->study->space.count ? row->design[variable] : (double)row->step;
 }
@@ -121,7 +123,10 @@ Arrangement arrangement_new(const Campaign *campaign) {
     Arrangement self = {.second = NO_VARIABLE, .series = g_ptr_array_new()};
     choose_variables(&self, campaign);
     find_series(&self, campaign);
-    self.is_curve = admits_curves(&self, campaign);
+    for (guint i = 0; i < rows_of(campaign)->len; i++) {
+        self.is_endless |= isinf(row_value(campaign, rows_of(campaign)->pdata[i], self.along)) != 0;
+    }
+    self.is_curve = !self.is_endless && admits_curves(&self, campaign);
     return self;
 }
 

@@ -14,6 +14,7 @@ typedef struct {
     GPtrArray *series;
     /* Whether nothing but `along` varies within a series, so that a curve can run through it. */
     bool is_curve;
+    bool is_endless; /* Some row is at infinity along it, where an axis has no place. */
 } Arrangement;
 
 Arrangement arrangement_new(const Campaign *campaign);

@@ -16,9 +16,16 @@ static void fit_variable(Domain *self, size_t dimension) {
     Variable *variable = &self->variables[dimension];
     double low = INFINITY;
     double high = -INFINITY;
+    bool endless = false;
     for (size_t i = 0; i < self->listed_count; i++) {
-        low = fmin(low, self->listed[i * self->dimensions + dimension]);
-        high = fmax(high, self->listed[i * self->dimensions + dimension]);
+        const double value = self->listed[i * self->dimensions + dimension];
+        endless |= isinf(value) != 0;
+        low = isinf(value) ? low : fmin(low, value);
+        high = isinf(value) ? high : fmax(high, value);
+    }
+    if (endless) { /* A steady state has the far end to itself. */
+        low = isinf(low) ? 0 : low;
+        high = 2 * fmax(high, low) - low + fabs(low) + 1;
     }
     const bool logarithmic = variable->type == VARIABLE_LOGRANGE && low > 0;
     *variable = (Variable){.type = logarithmic ? VARIABLE_LOGRANGE : VARIABLE_RANGE,
@@ -47,6 +54,9 @@ static void place_candidates(Domain *self) {
         const double *design = self->listed + i * dimensions;
         double *point = self->points + self->candidate_count * dimensions;
         domain_point(self, design, point);
+        for (size_t d = 0; d < dimensions; d++) {
+            point[d] = isinf(design[d]) ? 1 : point[d];
+        }
         g_autoptr(GBytes) key = point_key(self, point);
         if (!is_excluded(self, design) && !g_hash_table_contains(self->positions, key)) {
             memcpy(self->candidates + self->candidate_count * dimensions, design,

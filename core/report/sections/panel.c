@@ -12,7 +12,8 @@ static const Row *row_of(const Fit *fit, size_t index) {
 }
 
 bool is_by_prediction(const Fit *fit) {
-    return !fit->arrangement.is_curve && fit->campaign->ensemble->rows > MANY_ROWS;
+    return fit->arrangement.is_endless ||
+           (!fit->arrangement.is_curve && fit->campaign->ensemble->rows > MANY_ROWS);
 }
 
 char *series_name(const Fit *fit, size_t series) {

@@ -128,7 +128,7 @@ static inline void boed_run_failed(const boed_batch *batch, size_t row, const ch
 }
 
 /* The run was lost to a time-out or a signal, so the machine may be at fault. The host tries it
- * once more before it counts as failed. */
+ * again before it counts as failed. */
 BOED_PRINTF(3)
 static inline void boed_run_lost(const boed_batch *batch, size_t row, const char *format, ...) {
     BOED_FORMAT(message, format);
