@@ -185,6 +185,13 @@ bool emulation_predict(Emulation *self, Purpose purpose, const PredictionRequest
 void emulation_warn(const Emulation *self, const Tally *made, Warnings *warnings) {
     const Training *training = &self->emulator->training;
     warnings_merge(warnings, self->warnings, "");
+    if (training->partly_failed > 0) {
+        warnings_add(warnings, "partly failed runs",
+                     "%zu model runs failed at only some values of the sweep, but the emulator "
+                     "takes them to fail at all, so the answer may be wrong. Sweep only the values "
+                     "that always work, or leave the sweep out.",
+                     training->partly_failed);
+    }
     if (training->failed > 0) {
         warnings_add(warnings, "failed runs",
                      "%zu of the %zu model runs behind this answer failed, and parameters like "

@@ -77,6 +77,11 @@ static void add_run(Training *self, Study *study, const boed_shape *shape, const
         values[k] = run_table_outputs(table, row + k / width)[k % width];
     }
     const bool worked = has_worked(shape, values);
+    bool partly = false;
+    for (size_t k = 0; !worked && shape->outputs > width && k < shape->outputs; k += width) {
+        partly |= isfinite(values[k]) != 0;
+    }
+    self->partly_failed += partly;
     for (size_t k = 0; k < shape->outputs; k++) {
         values[k] = worked ? CLAMP(values[k], shape->output_low[k], shape->output_high[k]) : NAN;
         noise[k] = NAN;

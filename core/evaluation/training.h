@@ -6,6 +6,7 @@
 
 typedef struct {
     size_t count, failed;
+    size_t partly_failed; /* Of the failed, those that worked at some of a sweep's values. */
     double *inputs, *values, *noise; /* As in boed_runs. */
     double *originals;   /* Each run's unknown parameters and design, in the user's units. */
     bool *logged;        /* For each output, whether its values are logarithms. */

@@ -30,7 +30,7 @@ is the gain of the judge's choice less that of the emulator's, averaged over ste
 errors are the worst of all steps and seeds: how far the judge's bounds lie outside the emulator's,
 and how far a final posterior mean or sd is from the judge's, in posterior sds. Time is processor time.
 """
-HARD = f"""Each study in `tests/studies/hard` is rehearsed for {HARD_STEPS} experiments, and judged as
+HARD = f"""Each study in `tests/studies/hard` is rehearsed for {HARD_STEPS} experiments with `--max-runs 400`, and judged as
 above. It is *right* if no bound is more than 0.05 nats out, no mean or sd more than 0.3 sds, and the
 mean loss is under 0.15 nats.
 """
@@ -73,12 +73,12 @@ def worst_moment(found: Any, exact: Any) -> float:
     )
 
 
-def judge(study: Path, steps: int, seed: int, flags: Sequence[str] = ()) -> Verdict:
+def judge(study: Path, steps: int, seed: int, flags: Sequence[str] = (), limit: Sequence[str] = ()) -> Verdict:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         words = [shutil.copy(study, folder), *flags, "--threads", "1"]
         start = processor_seconds()
-        reply = run("run", *words, *GP, "--steps", steps, "--seed", seed, folder=folder).reply
+        reply = run("run", *words, *GP, *limit, "--steps", steps, "--seed", seed, folder=folder).reply
         seconds = processor_seconds() - start
         words += ["--particles", "2048", "--data", "rows.csv"]
         heading = [*reply["experiments"][0]["design"], *reply["experiments"][0]["observed"]]
@@ -123,7 +123,7 @@ def campaign_rows() -> Iterator[tuple[str, ...]]:
 
 def hard_rows() -> Iterator[tuple[str, ...]]:
     for study in sorted((STUDIES / "hard").glob("*.ini")):
-        found = judge(study, HARD_STEPS, 1)
+        found = judge(study, HARD_STEPS, 1, limit=("--max-runs", "400"))
         right = found.outside <= 0.05 and found.posterior <= 0.3 and found.loss < 0.15
         outcome = "right" if right else "wrong"
         about = study.read_text().splitlines()[0].strip("# .")

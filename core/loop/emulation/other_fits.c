@@ -3,10 +3,10 @@
 #include "runtime/random.h"
 
 /* Points are drawn from the prior, and the first few climb to the nearest fit. */
-enum { SUSPECTS = 192, CLIMBERS = 48, CLIMBING_STEPS = 40, MOST_NEEDS = 8 };
+enum { SUSPECTS = 128, CLIMBERS = 48, FIRST_STEPS = 40, LATER_STEPS = 12, MOST_NEEDS = 8 };
 
-/* The emulator may be wrong by this many of its sds. */
-static const double LEEWAY = 2.0;
+/* The emulator may be wrong by this many of its sds, since its errors were tested elsewhere. */
+static const double LEEWAY = 4;
 /* A misfit this much above the worst of the posterior's own tests puts a point outside it. */
 static const double OUTSIDE = 6;
 
@@ -80,21 +80,46 @@ static bool log_posterior(const Fit *self, const double *latents, double *result
     return instance_result(instance_of(data->host), status, error);
 }
 
+/* The emulator's guesses for some latents, at every input. */
+static Need *guess_at(const Fit *self, const double *latents, size_t count, GError **error) {
+    const Prior *prior = &self->campaign->study->prior;
+    const MeasuredInputs *inputs = self->inputs;
+    g_autofree double *parameters = g_new(double, count * prior->count);
+    prior_map(prior, latents, count, parameters);
+    g_autoptr(Need) need = need_new(NEED_OTHER_FIT, self->campaign->emulation->emulator,
+                                    inputs->count, parameters, count, count);
+    for (size_t i = 0; i < inputs->count; i++) {
+        need_place(need, i * count, count, inputs->rows[i]->design, inputs->rows[i]->step);
+    }
+    return need_guess(need, error) ? g_steal_pointer(&need) : NULL;
+}
+
+static bool best_case(const Fit *self, const double *latents, double *results, GError **error) {
+    g_autoptr(Need) need = guess_at(self, latents, CLIMBERS, error);
+    for (size_t i = 0; need && i < CLIMBERS; i++) {
+        results[i] = -misfit(self, need, i, latents, LEEWAY, NULL);
+    }
+    return need != NULL;
+}
+
+typedef bool (*Height)(const Fit *self, const double *latents, double *results, GError **error);
+
 /* Each tries random steps, which grow while they succeed. It need only come near a peak. */
-static bool climb(const Fit *self, boed_stream stream, double *latents, GError **error) {
+static bool climb(const Fit *self, Height height, size_t steps, boed_stream stream, double *latents,
+                  GError **error) {
     const size_t width = self->campaign->study->prior.count;
     g_autofree double *tries = g_new(double, CLIMBERS *width);
     double heights[CLIMBERS], tried[CLIMBERS], reach[CLIMBERS];
     for (size_t i = 0; i < CLIMBERS; i++) {
         reach[i] = 0.5 / sqrt((double)width);
     }
-    bool done = log_posterior(self, latents, heights, error);
-    for (size_t step = 1; done && step <= CLIMBING_STEPS; step++) {
+    bool done = height(self, latents, heights, error);
+    for (size_t step = 0; done && step < steps; step++) {
         random_normal(stream, step, tries, CLIMBERS * width);
         for (size_t i = 0; i < CLIMBERS * width; i++) {
             tries[i] = latents[i] + reach[i / width] * tries[i];
         }
-        done = log_posterior(self, tries, tried, error);
+        done = height(self, tries, tried, error);
         for (size_t i = 0; done && i < CLIMBERS; i++) {
             reach[i] *= tried[i] > heights[i] ? 1.5 : 0.8;
             if (tried[i] > heights[i]) {
@@ -132,29 +157,24 @@ bool other_fits_add(const Campaign *campaign, const MeasuredInputs *inputs, cons
     for (size_t j = 0; j < posterior->tests; j++) {
         const double own = misfit(&fit, posterior, j, campaign->ensemble->latents, 0, NULL);
         typical += isfinite(own) ? own / (double)posterior->tests : 0;
-        edge = isfinite(own) ? fmax(edge, own + OUTSIDE) : edge;
+        edge = isfinite(own) ? fmax(edge, own) : edge;
     }
 
     const boed_stream stream = boed_substream(random_stream(study->seed, STREAM_EMULATOR, 0), 0);
-    g_autofree double *latents = g_new(double, 2 * size);
+    g_autofree double *latents = g_new(double, size);
     random_normal(stream, 0, latents, size);
-    if (!climb(&fit, stream, latents, error)) {
-        return false;
-    }
-    prior_map(&study->prior, latents, SUSPECTS, latents + size);
-    g_autoptr(Need) suspects = need_new(NEED_OTHER_FIT, posterior->emulator, inputs->count,
-                                        latents + size, SUSPECTS, SUSPECTS);
-    for (size_t i = 0; i < inputs->count; i++) {
-        need_place(suspects, i * SUSPECTS, SUSPECTS, inputs->rows[i]->design,
-                   inputs->rows[i]->step);
-    }
-    if (!need_guess(suspects, error)) {
+    /* The first climb, to the emulator's own peaks, is the cheaper: it needs no errors. */
+    const bool climbed =
+        climb(&fit, log_posterior, FIRST_STEPS, boed_substream(stream, 0), latents, error) &&
+        climb(&fit, best_case, LATER_STEPS, boed_substream(stream, 1), latents, error);
+    g_autoptr(Need) suspects = climbed ? guess_at(&fit, latents, SUSPECTS, error) : NULL;
+    if (!suspects) {
         return false;
     }
     for (size_t j = 0, added = 0; j < SUSPECTS && added < MOST_NEEDS; j++) {
         size_t worst = 0;
-        if (misfit(&fit, suspects, j, latents, LEEWAY, &worst) <= typical &&
-            misfit(&fit, suspects, j, latents, 0, NULL) > edge) {
+        if (misfit(&fit, suspects, j, latents, LEEWAY, &worst) <= (typical + edge) / 2 &&
+            misfit(&fit, suspects, j, latents, 0, NULL) > edge + OUTSIDE) {
             g_ptr_array_add(needs, need_at(&fit, suspects, worst));
             added++;
         }

@@ -13,6 +13,8 @@ enum {
 
 /* The correction counts the process's own word as this many runs, and shrinks no variance more. */
 static const double OWN_WORD = 2, LEAST_CORRECTION = 0.5;
+/* With this many runs for each input and two more, the variance is doubled. */
+static const double FLATTERING_RUNS = 6;
 
 bool block_init(Block *self, Arena *arena, const Process *process) {
     const size_t runs = process->sample.count, outputs = process->sample.outputs;
@@ -56,7 +58,10 @@ static double correction(const Process *process, size_t output, const size_t *wi
         const double miss = process_miss(process, output, witnesses[i], &variance);
         sum += miss * miss / variance;
     }
-    return fmax(sum / (OWN_WORD + (double)count), LEAST_CORRECTION);
+    /* The kernel was fitted to these same runs, which flatters it while they are few. */
+    const double flattery = 1 + FLATTERING_RUNS * (double)(process->sample.dimensions + 2) /
+                                    (double)process->sample.count;
+    return flattery * fmax(sum / (OWN_WORD + (double)count), LEAST_CORRECTION);
 }
 
 void block_predict(Block *self, const Process *process, size_t count) {
