@@ -8,7 +8,7 @@ static Campaign *new_campaign(void) {
     static const Plugin *plugins[KIND_LAST + 1];
     if (!predictor) {
         const char *const names[] = {"linear", "gaussian", "smc", "grid", "threads"};
-        for (int kind = KIND_FIRST; kind <= KIND_LAST; kind++) {
+        for (int kind = KIND_FIRST; kind < KIND_FIRST + (int)G_N_ELEMENTS(names); kind++) {
             g_autofree char *path = g_strdup_printf(PLUGINS "/%s.so", names[kind - KIND_FIRST]);
             plugins[kind] = plugin_load(path, NULL);
             g_assert(plugins[kind]);

@@ -34,8 +34,8 @@ static const void *extension(void *self, const char *name) {
     (void)self;
     return strcmp(name, BOED_SERIES) == 0 ? &table : NULL;
 }
-BOED_MODEL(.name = "decay", .summary = "", .extension = extension, .flags = FLAGS, .evaluate = evaluate,
-           .parameter_names = "rate yield", .design_names = "hours dose")
+BOED_MODEL(.name = "decay", .summary = "", .extension = extension, .flags = FLAGS,
+           .evaluate = evaluate, .parameter_names = "rate yield", .design_names = "hours dose")
 """
 STUDY = """[model]
 use = ./decay.so

@@ -12,23 +12,23 @@ typedef struct {
     boed_noise *noise;
     boed_prediction run[MOST];
     bool failed;
-} Rehearsal;
+} Trial;
 
-static Rehearsal trial_new(const char *outputs, const double *values) {
-    Rehearsal self = {.study = study_of("u = normal(0, 1)", "x = range(0, 9)", outputs)};
+static Trial trial_new(const char *outputs, const double *values) {
+    Trial self = {.study = study_of("u = normal(0, 1)", "x = range(0, 9)", outputs)};
     self.noise = noise_new(&self.study->outputs, 1);
     self.failed =
         outputs_predict(&self.study->outputs, (double[]){2}, (double[]){4}, values, 1, self.run);
     return self;
 }
 
-static void trial_clear(Rehearsal *self) {
+static void trial_clear(Trial *self) {
     noise_free(self->noise);
     study_free(self->study);
 }
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Rehearsal, trial_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Trial, trial_clear)
 
-static double log_likelihood(const Rehearsal *self, const double *observed) {
+static double log_likelihood(const Trial *self, const double *observed) {
     double result = NAN;
     self->noise->log_likelihood(self->noise, observed, self->run, 1, &result);
     return result;
@@ -60,7 +60,7 @@ static void test_densities(void) {
         {"y = normal(1)", 1, NAN, 0},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        g_auto(Rehearsal) trial = trial_new(cases[i].noise, &cases[i].predicted);
+        g_auto(Trial) trial = trial_new(cases[i].noise, &cases[i].predicted);
         const double found = log_likelihood(&trial, &cases[i].observed);
         g_test_message("%s", cases[i].noise);
         g_assert_false(trial.failed);
@@ -86,7 +86,7 @@ static void test_failed_runs(void) {
         {"y = binomial(5)", 1.01, "probability"}, {"y = binomial(x / 3)", 0.5, "whole"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        g_auto(Rehearsal) trial = trial_new(cases[i].noise, &cases[i].predicted);
+        g_auto(Trial) trial = trial_new(cases[i].noise, &cases[i].predicted);
         g_assert_true(trial.failed && isnan(trial.run[0].center));
         g_assert_cmpfloat(log_likelihood(&trial, (double[]){NAN}), ==, -INFINITY);
         g_assert_true(isnan(noise_residual(trial.noise, 0, 1, trial.run, 1)));
@@ -100,7 +100,7 @@ static const char *const correlated =
     "a = normal(2)\nk = poisson()\nb = normal(3)\n[correlations]\na, b = 0.6";
 
 static void test_correlated_density(void) {
-    g_auto(Rehearsal) trial = trial_new(correlated, (double[]){0, 1, 0});
+    g_auto(Trial) trial = trial_new(correlated, (double[]){0, 1, 0});
     const double joint = -(1 + 2 * 0.6 * 2 + 4) / (2 * 0.64) - log(2 * G_PI * 6 * 0.8);
     assert_close(log_likelihood(&trial, (double[]){2, 0, -6}), joint - 1, 1e-14);
     assert_close(log_likelihood(&trial, (double[]){NAN, NAN, -6}), -2 - log(3) - LOG_SQRT_2PI,
@@ -110,8 +110,11 @@ static void test_correlated_density(void) {
     g_assert_cmpfloat(log_likelihood(&trial, (double[]){1e308, 0, 1e308}), ==, -INFINITY);
 }
 
+/* The noise reads a parameter, since constant noise would be made independent instead. */
 static void test_a_batch_is_independent_copies(void) {
-    g_auto(Rehearsal) trial = trial_new(correlated, (double[]){0, 1, 0});
+    g_auto(Trial) trial =
+        trial_new("a = normal(2 + 0 * u)\nk = poisson()\nb = normal(3)\n[correlations]\na, b = 0.6",
+                  (double[]){0, 1, 0});
     boed_noise *batch = noise_new(&trial.study->outputs, 2);
     g_assert_true(batch->correlation[3 * 6 + 5] == 0.6 && batch->correlation[0 * 6 + 5] == 0);
     boed_prediction runs[6];
@@ -131,7 +134,7 @@ static void test_a_batch_is_independent_copies(void) {
 }
 
 static void test_residual_undoes_simulation(void) {
-    g_auto(Rehearsal) trial =
+    g_auto(Trial) trial =
         trial_new("a = normal(2)\nb = student(3, 2)\nc = student(u, 1)\nd = poisson()",
                   (double[]){1, 2, 3, 1e12});
     g_assert_false(trial.noise->constant);
@@ -147,7 +150,7 @@ static void test_residual_undoes_simulation(void) {
 }
 
 static void test_residual_of_a_mixture(void) {
-    g_auto(Rehearsal) trial = trial_new("y = normal(x)\nk = bernoulli()", (double[]){0, 0.5});
+    g_auto(Trial) trial = trial_new("y = normal(x)\nk = bernoulli()", (double[]){0, 0.5});
     g_assert_true(trial.noise->constant);
     const boed_prediction runs[] = {{0, 1, 0},   {0.2, 0, 1}, {NAN, 0, 0},
                                     {NAN, 0, 0}, {3, 1, 0},   {0.4, 0, 1}};
