@@ -37,12 +37,14 @@ def draw(rng: np.random.Generator, count: int) -> Array:
 
 def utility(people: Array, basket: Array) -> Array:
     rho = people[0]
+    if not basket.any():
+        return np.zeros(len(rho))
     total = sum(
         weight * np.exp(rho * math.log(amount))
         for weight, amount in zip(people[1:4], basket, strict=True)
         if amount > 0
     )
-    return np.exp(np.log(total) / rho) if basket.any() else np.zeros_like(rho)
+    return np.asarray(np.exp(np.log(total) / rho))
 
 
 def preference(people: Array, design: Array) -> Array:
@@ -69,7 +71,7 @@ def log_likelihoods(history: History, people: Array, floor: float = -math.inf) -
     # With every density's factor 1 / u taken first, a total can only fall.
     totals = -np.count_nonzero(inside) * people[4]
     # Uncensored ratings of unlike baskets rule out the most.
-    for step in np.lexsort(([-spread(design) for design in history.designs], ~inside)):
+    for step in sorted(range(STEPS), key=lambda i: (not inside[i], -spread(history.designs[i]))):
         totals += log_fit(people, history.designs[step], history.ratings[step])
         kept = np.flatnonzero(totals > floor)
         people, totals = people.take(kept, axis=1), totals[kept]

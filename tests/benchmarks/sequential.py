@@ -1,16 +1,18 @@
-"""Whole runs of 30 experiments, scored by the sequential prior contrastive lower bound (Foster,
-Ivanova, Malik and Rainforth, "Deep Adaptive Design", 2021) with standard errors. The likelihoods
-are computed apart from boed, and random designs check that scorer against published values. There
-are 20 runs of `two-sources` and 50 of `one-source`; the time and model runs are medians.
+"""Whole runs, scored by the sequential prior contrastive lower bound (Foster, Ivanova, Malik and
+Rainforth, "Deep Adaptive Design", 2021) with standard errors. The likelihoods are computed apart
+from boed, and random designs check that scorer. There are 20 runs of `two-sources` and 50 of
+`one-source`, of 30 experiments each, and 100 of `baskets`, of 10. The seeds count up from 0. The
+time and model runs are medians.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import baskets
 import numpy as np
-from measure import print_table, run
+from measure import Run, print_table, run, weigh
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -19,6 +21,8 @@ STEPS = 30
 NOISE = 0.5  # The sd of the log intensity, in both studies.
 RANDOM_RUNS = 100
 BLOCK = 10_000  # Prior draws scored at a time; it divides L.
+BASKETS_RUNS = 100
+BASKETS_CONTRASTS, RANDOM_BASKETS_CONTRASTS = 10_000_000, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -92,12 +96,22 @@ def history_of(reply: Any) -> History:
     )
 
 
-def score(problem: Problem, histories: list[History], rng: np.random.Generator) -> str:
-    bounds = [contrastive_bound(problem, history, rng) for history in histories]
+def mean_with_error(bounds: Array) -> str:
     return f"{np.mean(bounds):.2f} ± {np.std(bounds, ddof=1) / math.sqrt(len(bounds)):.2f}"
 
 
-def rows() -> Iterator[tuple[str, ...]]:
+def score(problem: Problem, histories: list[History], rng: np.random.Generator) -> str:
+    return mean_with_error(np.array([contrastive_bound(problem, each, rng) for each in histories]))
+
+
+def median_costs(runs: Sequence[Run]) -> tuple[str, str]:
+    return (
+        f"{np.median([done.seconds for done in runs]):.1f} s",
+        f"{np.median([done.reply['model_runs'] for done in runs]):,.0f}",
+    )
+
+
+def source_rows() -> Iterator[tuple[str, ...]]:
     for problem in PROBLEMS:
         rng = np.random.default_rng(0)
         words = "run", f"{problem.study}.ini", "--steps", STEPS, "--seed"
@@ -108,11 +122,26 @@ def rows() -> Iterator[tuple[str, ...]]:
             f"`{problem.study}`",
             ours,
             f"{random} ({problem.published_random})",
-            f"{np.median([done.seconds for done in runs]):.1f} s",
-            f"{np.median([done.reply['model_runs'] for done in runs]):,.0f}",
+            *median_costs(runs),
         )
 
 
+def baskets_row(runs: Sequence[Run]) -> tuple[str, ...]:
+    rng = np.random.default_rng(0)
+    ours = [baskets.history_of(done.reply) for done in runs]
+    random = [baskets.random_history(rng) for _ in range(RANDOM_RUNS)]
+    return (
+        "`baskets`",
+        mean_with_error(baskets.contrastive_bounds(ours, BASKETS_CONTRASTS, rng)),
+        mean_with_error(baskets.contrastive_bounds(random, RANDOM_BASKETS_CONTRASTS, rng)),
+        *median_costs(runs),
+    )
+
+
 def main() -> None:
+    weighed = [weigh("run", "baskets.ini", "--seed", seed) for seed in range(BASKETS_RUNS)]
+    runs, megabytes = zip(*weighed, strict=True)
     heading = "Study", "boed, nats", "Random designs (published)", "Time", "Model runs"
-    print_table(heading, rows(), __doc__)
+    print_table(heading, [*source_rows(), baskets_row(runs)], __doc__)
+    slowest = max(done.seconds for done in runs)
+    print(f"No run of `baskets` took over {slowest:.1f} s or {max(megabytes):.0f} MB.")
