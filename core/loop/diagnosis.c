@@ -43,10 +43,13 @@ static void warn_of_row(const Study *study, const Row *row, size_t output, doubl
     warnings_add(warnings, topic,
                  "The model cannot explain the row at %s: %s %s %s is %.3g sd %s its prediction.%s "
                  "Check that row; if it is right, the model or the noise is wrong (student noise "
-                 "allows for outliers).",
+                 "allows for outliers).%s",
                  row->place, study->outputs.names[output],
                  SIGNS[row_side(row, output) - BOED_BELOW], number_text(row->observed[output]).text,
-                 fabs(residual), residual > 0 ? "above" : "below", others ? more : "");
+                 fabs(residual), residual > 0 ? "above" : "below", others ? more : "",
+                 others ? " With so many, the sampler may instead have missed a narrow peak that "
+                          "fits them: try narrower priors, or more --particles."
+                        : "");
 }
 
 /* Names the worst first, since one wild row drags the fit away from the others. */

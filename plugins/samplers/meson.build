@@ -35,6 +35,7 @@ plugins += {
     'smc/recheck.c',
     'smc/replicates.c',
     'smc/resample_move.c',
+    'smc/reversed.c',
     'smc/smc.c',
     'smc/state.c',
     'smc/subspace.c',

@@ -133,6 +133,22 @@ def test_smc_recovers_a_mode_that_early_rows_emptied():
     check(posterior(), *exact)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_smc_finds_a_narrow_peak_that_only_the_last_row_points_to(seed):
+    # The first row allows u = -1, or a needle at 1. Tempered together, the rows lead to u = 0.
+    formula = "x * u + (1 - x) * (u + 1) * (1 - exp(-((u - 1) / 1e-4)^2))"
+    x, y = np.array([0, 1]), np.array([0, 1])
+    study(formula, {"u": "normal(0, 2)"}, "normal(0.01)", x, y)
+
+    def log_density(u):
+        needle = np.exp(-(((u - 1) / 1e-4) ** 2))
+        return normal(u, 2) + normal(x * u + (1 - x) * (u + 1) * (1 - needle) - y, 0.01)
+
+    reply = posterior(f"--seed {seed}")
+    check(reply, *quadrature(log_density, (1 - 1e-4, 1 + 1e-4)))
+    assert not warned(reply, "cannot explain")
+
+
 def test_smc_warns_when_it_cannot_mix():
     study(
         "sin(1e6 * a) + sin(1e6 * b)", dict.fromkeys("ab", "normal(0, 1)"), "normal(1e-4)", [1], [1]

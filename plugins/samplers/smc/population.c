@@ -110,6 +110,12 @@ static void allot_offspring(Population *population, double uniform) {
         ends[i] = fmin(floor(ends[i] / sum * count + uniform), count);
 }
 
+double population_mean_log_density(const Population *population) {
+    double log_density, log_likelihood;
+    population_means(population, &log_density, &log_likelihood);
+    return log_density;
+}
+
 void population_resample(Population *population, double uniform) {
     population->state.evidence = population_evidence(population);
     /* Weights that keep three tenths of the sample count as the whole of an error. */

@@ -67,6 +67,7 @@ Evidence population_evidence(const Population *population);
 double population_log_density(const Population *population, size_t index);
 /* Weighted means of that, and of `settled`. */
 void population_means(const Population *population, double *log_density, double *log_likelihood);
+double population_mean_log_density(const Population *population);
 
 /* Systematic resampling. It keeps the order, so relatives stay neighbours. */
 void population_resample(Population *population, double uniform);

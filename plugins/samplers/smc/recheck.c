@@ -1,12 +1,15 @@
 #include "recheck.h"
 
 #include "resample_move.h"
+#include "reversed.h"
 #include "rows.h"
 #include "tempering.h"
 
 #include <math.h>
 
 enum { SIMULATED_ROWS = 32, MOST_PASSES = 3 };
+/* In nats: as much as a value ten standard deviations from its prediction. */
+static const double GROSS_SURPRISE = 50;
 
 /* A censored number is left out of what a row is expected to add: it adds no more than 0. */
 static bool is_exact(const boed_data *data, size_t output) {
@@ -52,8 +55,10 @@ void recheck_record(Recheck *recheck, const Population *population, const boed_d
     for (size_t k = 0; k < data->noise->outputs; k++)
         allowance += isnan(row_observed(data, data->rows - 1)[k]) ? 0 : is_exact(data, k) ? 0.5 : 1;
     /* Page's cumulative sum. If the study is right, a row's surprise is zero on average. */
-    if (data->rows > 1)
+    if (data->rows > 1) {
         recheck->surprise = fmax(recheck->surprise + expected - log_density - allowance, 0);
+        recheck->worst = fmax(recheck->worst, expected - log_density - allowance);
+    }
     /* A limit that grows with the rows keeps false alarms rare in a file of any length. */
     if (recheck->surprise > 4 + 1.5 * log((double)data->rows))
         recheck->surprise = INFINITY;
@@ -81,8 +86,26 @@ static boed_status arena_pass(Recheck *recheck, Population *population, const Po
     return resample_move(population, data, CARRIED_MEMORY, boed_substream(stream, 1));
 }
 
+/* The pass replaces the population if it is clearly better, and is otherwise forgotten. */
+static boed_status try_last_rows_first(Recheck *recheck, Population *population, Population *pass,
+                                       const boed_data *data, boed_stream stream) {
+    bool found;
+    const boed_status status = temper_last_rows_first(pass, data, stream, &found);
+    if (status == BOED_OK && found &&
+        population_mean_log_density(pass) >
+            population_mean_log_density(population) + GROSS_SURPRISE / 2) {
+        recheck->disagreement = disagreement(population, pass);
+        population_copy(population, pass);
+    }
+    return status;
+}
+
 boed_status recheck_run(Recheck *recheck, Population *population, const boed_data *data,
                         boed_stream stream) {
+    /* The mean log density of particles that the worst row would not have surprised. */
+    const bool gross = recheck->worst > GROSS_SURPRISE && !population->dependence;
+    const double hoped =
+        gross ? population_mean_log_density(population) + recheck->worst : -INFINITY;
     *recheck = (Recheck){.rows = data->rows, .disagreement = INFINITY};
     Arena arena = {0};
     Population pass;
@@ -100,5 +123,8 @@ boed_status recheck_run(Recheck *recheck, Population *population, const boed_dat
     }
     if (status == BOED_OK && population->state.settled_rows < data->rows)
         status = data->unexplained(data, data->rows - 1);
+    if (status == BOED_OK && population_mean_log_density(population) < hoped - GROSS_SURPRISE)
+        status = try_last_rows_first(recheck, population, &pass, data,
+                                     boed_substream(stream, 2 * (uint64_t)MOST_PASSES));
     return arena_finish(&arena, data->host, status);
 }

@@ -11,6 +11,7 @@
 /* It is saved as bytes, and has no padding. */
 typedef struct {
     double surprise; /* In nats, since the last recheck. */
+    double worst;    /* The most that one row has added to it. */
     size_t rows;     /* At the last recheck. */
     /* How far the second best evidence then fell short of the best, if that was beyond chance. */
     double disagreement;
@@ -28,7 +29,8 @@ void recheck_record(Recheck *recheck, const Population *population, const boed_d
 bool recheck_is_due(const Recheck *recheck);
 
 /* Tempers all the rows from the prior until two passes agree on the evidence, and merges them with
- * `population`. If that has not settled all the rows, it is replaced. */
+ * `population`. If that has not settled all the rows, it is replaced. If a gross surprise is
+ * left unexplained, one more pass takes the rows last first. */
 boed_status recheck_run(Recheck *recheck, Population *population, const boed_data *data,
                         boed_stream stream);
 

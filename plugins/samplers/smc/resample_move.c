@@ -134,12 +134,6 @@ static void revise_evidence(ResampleMove *self) {
                                            self->population->count));
 }
 
-static double mean_log_density(const Population *population) {
-    double log_density, log_likelihood;
-    population_means(population, &log_density, &log_likelihood);
-    return log_density;
-}
-
 static void remember_places(ResampleMove *self, double memory) {
     for (size_t i = 0; i < self->population->count; i++)
         self->mover.memories[i] = memory;
@@ -157,11 +151,11 @@ static boed_status mix(ResampleMove *self) {
     const size_t patience = (size_t)host->number(host, "rounds");
     for (size_t round = 0, tries = 0;
          round < patience + SPARE_ROUNDS && tries < patience && !has_mixed(self); round++) {
-        const double before = mean_log_density(population);
+        const double before = population_mean_log_density(population);
         const boed_status status = run_round(self);
         if (status != BOED_OK)
             return status;
-        if (fabs(mean_log_density(population) - before) < steady) {
+        if (fabs(population_mean_log_density(population) - before) < steady) {
             revise_evidence(self);
             tries++;
         } else {
