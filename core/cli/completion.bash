@@ -37,6 +37,7 @@ _boed() {
     case $previous in
     --model | --estimator | --sampler | --optimizer | --executor | --emulator)
         _boed_offer -W "$(_boed_plugins "$previous")"
+        [[ $previous != --emulator ]] || _boed_offer -W none
         _boed_offer -f -X '!*.so'
         [[ -z $current ]] || _boed_offer -d
         ;;

@@ -184,11 +184,11 @@ const Command CHECK_COMMAND = {
         "Example: boed check decay.so",
     .shared_flags = FLAG(MODEL) | FLAG(PLUGIN_PATH) | FLAG(SET) | FLAG(SEED) | FLAG(PARTICLES),
     .own_flags =
-        (const OwnFlag[]){
-            {FLAG_ALL, NULL, "Check every plugin that boed can find"},
-            {FLAG_ONLY, "CHECK", "Run one check, in this process, for a debugger"},
-            {FLAG_TIMEOUT, "SECONDS", "How long one input may take (default: 30 + the study's)"},
-            {FLAG_TAP, NULL, "Print the Test Anything Protocol"},
-            {0}},
+        (const OwnFlag[]){{FLAG_ALL, NULL, "Check every plugin that boed can find"},
+                          {FLAG_ONLY, "CHECK", "Run one check, in this process, for a debugger"},
+                          {FLAG_TIMEOUT, "SECONDS",
+                           "The most for one input (default: 30, plus the model's timeout)"},
+                          {FLAG_TAP, NULL, "Print the Test Anything Protocol"},
+                          {0}},
     .most_operands = SIZE_MAX,
     .run = run};

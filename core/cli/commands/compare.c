@@ -278,7 +278,7 @@ static bool run(const Arguments *arguments, GError **error) {
 const Command COMPARE_COMMAND = {
     .name = "compare",
     .operands = "STUDY STUDY...",
-    .summary = "Say which of several models is right, and how to tell them apart",
+    .summary = "Say which model the data favour, and how to tell the models apart",
     .details = "Gives each study's probability, from equal ones before the data, and finds the\n"
                "experiment that should teach most about which is right. The studies must have the\n"
                "same design variables and measured outputs. The data, the design space, the\n"

@@ -122,7 +122,7 @@ const Command NEW_COMMAND = {
             KIND_WORD) "\n\n"
                        "Example: boed new model decay --language fortran",
     .own_flags =
-        (const OwnFlag[]){{FLAG_LANGUAGE, "c|fortran|python", "A model's language (default: c)"},
-                          {0}},
+        (const OwnFlag[]){
+            {FLAG_LANGUAGE, "NAME", "A model's language: c (default), fortran or python"}, {0}},
     .most_operands = 2,
     .run = run};

@@ -104,12 +104,13 @@ const Command OBSERVE_COMMAND = {
     .summary = "Record one measurement",
     .details = "Checks the measurement and writes it to the data file, in that file's own style.\n"
                "It fills the first pending row with this design, or else becomes a new row.\n"
-               "Give every design variable, and the outputs that you measured. No model runs.\n"
-               "Put a value beyond a detection limit in quotes: 'conc=<0.5'.\n\n"
+               "Give every design variable that is not fixed, and the outputs that you measured.\n"
+               "Put a value beyond a detection limit in quotes: 'conc=<0.5'. For an experiment\n"
+               "that is under way, give the value pending. It does not run the model.\n\n"
                "Example: boed observe enzyme.ini conc=0.25 rate=159",
     .shared_flags = STUDY_FLAGS,
     .idle_flags = CHOOSING_FLAGS | FLAG(SAMPLER) | FLAG(EXECUTOR) | FLAG(PARTICLES) | FLAG(SEED) |
-                  FLAG(THREADS) | FLAG(NO_CACHE),
+                  FLAG(THREADS) | FLAG(NO_CACHE) | FLAG(EMULATOR) | FLAG(MAX_RUNS),
     .own_flags =
         (const OwnFlag[]){{FLAG_ROW, "N", "Fill this pending row, and replace its design"}, {0}},
     .most_operands = SIZE_MAX,

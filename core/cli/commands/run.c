@@ -273,7 +273,7 @@ const Command RUN_COMMAND = {
                "[truth] and learns from it. The study's data file is never read or written.\n\n"
                "Example: boed run enzyme.ini --steps 8 --out rehearsal",
     .shared_flags = STUDY_FLAGS,
-    .idle_flags = FLAG(DATA) | FLAG(NO_CACHE),
+    .idle_flags = FLAG(DATA),
     .own_flags =
         (const OwnFlag[]){
             {FLAG_STEPS, "N", "How many experiments (default: 5; in a replay, enough)"},

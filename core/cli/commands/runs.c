@@ -277,6 +277,8 @@ const Command RUNS_COMMAND = {
         "boed keeps finished model runs in STUDY.runs.sqlite, and makes none of them again.\n"
         "Each belongs to a version of the model. Editing the model starts a new version,\n"
         "but changing a prior, the noise or the data does not.\n\n"
+        "--wanted is for a simulator that you run yourself: fill in the file's outputs, and\n"
+        "--import it. It runs no model, and also takes --data, --emulator, --target and --seed.\n\n"
         "Example: boed runs enzyme.ini --export runs.csv",
     .shared_flags = STUDY_FLAGS,
     .idle_flags = STUDY_FLAGS & ~(BASIC_FLAGS | FLAG(MODEL) | FLAG(SET) | FLAG(PLUGIN_PATH)),
@@ -286,7 +288,7 @@ const Command RUNS_COMMAND = {
             {FLAG_IMPORT, "FILE", "Add the runs in such a file"},
             {FLAG_ADOPT, NULL, "Take the previous version's runs, if no output has changed"},
             {FLAG_FORGET, "failed|old|all", "Remove failed runs, other versions' runs, or all"},
-            {FLAG_WANTED, "N", "Choose the N runs that would help an emulator most; runs none"},
+            {FLAG_WANTED, "N", "Choose the N runs that would help an emulator most"},
             {FLAG_OUT, "FILE", "Write those as CSV, with empty outputs"},
             {0}},
     .most_operands = 1,
