@@ -3,6 +3,7 @@
 import argparse
 
 import accuracy
+import emulator
 import plans
 import python
 import reading
@@ -19,6 +20,7 @@ import workers
 BENCHMARKS = {
     module.__name__: module
     for module in (
+        emulator,
         speed,
         sequential,
         targets,

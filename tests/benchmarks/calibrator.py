@@ -17,7 +17,7 @@ def parameters(latents: Any) -> tuple[Any, Any]:
 
 def main() -> None:
     conc, rate = np.array(json.loads(sys.argv[1])).T
-    np.random.seed(int(sys.argv[2]))  # noqa: NPY002 (PyVBMC draws from the global generator)
+    np.random.seed(int(sys.argv[2]))
     runs = 0
 
     def log_joint(latents: Any) -> float:

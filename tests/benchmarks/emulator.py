@@ -24,19 +24,23 @@ CAMPAIGNS = [("enzyme", 10, ()), ("drug", 10, ()), ("epidemic", 10, ()), ("heat-
 HARD_STEPS = 4
 STORED = 100_000
 
-JUDGING = """Runs are the range over five seeds, each from no stored runs, and include those that make up
-the measurements. The judge is boed without the emulator, on 2,048 particles and the same data. *Loss*
-is the gain of the judge's choice less that of the emulator's, averaged over steps and seeds. The other
-errors are the worst of all steps and seeds: how far the judge's bounds lie outside the emulator's,
-and how far a final posterior mean or sd is from the judge's, in posterior sds. Time is processor time.
+JUDGING = """
+Runs are the range over five seeds, each from no stored runs, and include those that make up the
+measurements. The judge is boed without the emulator, on 2,048 particles and the same data. *Loss*
+is the gain of the judge's choice less that of the emulator's, averaged over steps and seeds. The
+other errors are the worst of all steps and seeds: how far the judge's bounds lie outside the
+emulator's, and how far a final posterior mean or sd is from the judge's, in posterior sds. Time is
+processor time.
 """
-HARD = f"""Each study in `tests/studies/hard` is rehearsed for {HARD_STEPS} experiments with `--max-runs 400`, and judged as
-above. It is *right* if no bound is more than 0.05 nats out, no mean or sd more than 0.3 sds, and the
-mean loss is under 0.15 nats.
+HARD = f"""
+Each study in `tests/studies/hard` is rehearsed for {HARD_STEPS} experiments with `--max-runs 400`,
+and judged as above. It is *right* if no bound is more than 0.05 nats out, no mean or sd more than
+0.3 sds, and the mean loss is under 0.15 nats.
 """
-CALIBRATION = """`enzyme` with twelve measurements at six concentrations, over five seeds. The error is the
-worst in a mean or an sd, in posterior sds, against quadrature. One of PyVBMC's likelihoods costs a run
-at each concentration. It has its default settings, and works on the same scale as boed.
+CALIBRATION = """
+`enzyme` with twelve measurements at six concentrations, over five seeds. The error is the worst in
+a mean or an sd, in posterior sds, against quadrature. One of PyVBMC's likelihoods costs a run at
+each concentration. It has its default settings, and works on the same scale as boed.
 """
 
 
@@ -56,7 +60,9 @@ def processor_seconds() -> float:
 
 
 def write_rows(path: Path, heading: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    lines = (",".join("" if cell is None else str(cell) for cell in row) for row in [heading, *rows])
+    lines = (
+        ",".join("" if cell is None else str(cell) for cell in row) for row in [heading, *rows]
+    )
     path.write_text("\n".join(lines) + "\n")
 
 
@@ -73,12 +79,16 @@ def worst_moment(found: Any, exact: Any) -> float:
     )
 
 
-def judge(study: Path, steps: int, seed: int, flags: Sequence[str] = (), limit: Sequence[str] = ()) -> Verdict:
+def judge(
+    study: Path, steps: int, seed: int, flags: Sequence[str] = (), limit: Sequence[str] = ()
+) -> Verdict:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         words = [shutil.copy(study, folder), *flags, "--threads", "1"]
         start = processor_seconds()
-        reply = run("run", *words, *GP, *limit, "--steps", steps, "--seed", seed, folder=folder).reply
+        reply = run(
+            "run", *words, *GP, *limit, "--steps", steps, "--seed", seed, folder=folder
+        ).reply
         seconds = processor_seconds() - start
         words += ["--particles", "2048", "--data", "rows.csv"]
         heading = [*reply["experiments"][0]["design"], *reply["experiments"][0]["observed"]]
@@ -113,7 +123,8 @@ def campaign_rows() -> Iterator[tuple[str, ...]]:
         yield (
             f"`{name}`{' with a moving source' if flags else ''}, {steps} experiments",
             f"{plain:,}",
-            span([it.runs for it in found]) + (", warned" if any(it.warned for it in found) else ""),
+            span([it.runs for it in found])
+            + (", warned" if any(it.warned for it in found) else ""),
             f"{mean(it.loss for it in found):.3f}",
             f"{max(it.outside for it in found):.3f}",
             f"{max(it.posterior for it in found):.2f}",
@@ -127,7 +138,12 @@ def hard_rows() -> Iterator[tuple[str, ...]]:
         right = found.outside <= 0.05 and found.posterior <= 0.3 and found.loss < 0.15
         outcome = "right" if right else "wrong"
         about = study.read_text().splitlines()[0].strip("# .")
-        yield f"`{study.stem}`", about, str(found.runs), outcome + (", warned" if found.warned else "")
+        yield (
+            f"`{study.stem}`",
+            about,
+            str(found.runs),
+            outcome + (", warned" if found.warned else ""),
+        )
 
 
 def pyvbmc_python() -> Path:
@@ -135,7 +151,9 @@ def pyvbmc_python() -> Path:
     if not folder.exists():
         print(f"installing PyVBMC into {folder}", file=sys.stderr)
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    subprocess.run([folder / "bin/pip", "install", "--quiet", PYVBMC], check=True, stdout=sys.stderr)
+    subprocess.run(
+        [folder / "bin/pip", "install", "--quiet", PYVBMC], check=True, stdout=sys.stderr
+    )
     return folder / "bin/python"
 
 
@@ -172,7 +190,9 @@ def calibration_rows(folder: Path) -> Iterator[tuple[str, ...]]:
         replies = [
             json.loads(subprocess.check_output([*rival, str(seed)]).splitlines()[-1])
             if flags is None
-            else run("posterior", "enzyme.ini", *flags, "--no-cache", "--seed", seed, folder=folder).reply
+            else run(
+                "posterior", "enzyme.ini", *flags, "--no-cache", "--seed", seed, folder=folder
+            ).reply
             for seed in SEEDS
         ]
         error = max(worst_moment(it["posterior"]["parameters"], exact) for it in replies)
@@ -193,7 +213,13 @@ def stored_rows(folder: Path) -> Iterator[tuple[str, ...]]:
 
 
 def main() -> None:
-    heading = ("Campaign", "Runs without", "Runs with `gp`", "Loss, nats", "Outside the bounds, nats")
+    heading = (
+        "Campaign",
+        "Runs without",
+        "Runs with `gp`",
+        "Loss, nats",
+        "Outside the bounds, nats",
+    )
     print_table((*heading, "Posterior's error", "Time a step"), campaign_rows(), JUDGING + "\n")
     print()
     print_table(("Study", "What is hard", "Runs", "Outcome"), hard_rows(), HARD)
@@ -203,5 +229,5 @@ def main() -> None:
         print()
         print_table(("Method", "Model runs", "Error"), calibration_rows(folder), CALIBRATION)
         print()
-        heading = ("Stored runs", "New runs", "Processor time", "Memory")
-        print_table(heading, stored_rows(folder), "`suggest` on those measurements.")
+        costs = ("Stored runs", "New runs", "Processor time", "Memory")
+        print_table(costs, stored_rows(folder), "`suggest` on those measurements.")

@@ -71,19 +71,30 @@ def test_a_posterior_takes_a_few_dozen_runs():
     table("enzyme.csv", "conc,rate", ASSAYS)
     reply = boed(f"posterior enzyme.ini {GP}")
     assert_enzyme_posterior(reply)
-    assert reply["model_runs"] == reply["emulator"]["runs"] <= 60
+    assert reply["model_runs"] == reply["emulator"]["runs"] <= 80
     assert reply["emulator"]["settled"]
     assert 0 < reply["emulator"]["error"] < 0.15
     assert reply["warnings"] == []
 
 
 def test_bounds_hold_the_gain_of_a_linear_model():
-    own = study("y = a + b * x", "a = normal(0, 1); b = normal(0, 2)", "x = range(0, 3)", "y = normal(1)")
+    own = study(
+        "y = a + b * x", "a = normal(0, 1); b = normal(0, 2)", "x = range(0, 3)", "y = normal(1)"
+    )
     found = score(f"eig {own} --at x=1 --at x=3 --together {GP}")
     rows = np.array([[1, 2], [1, 6]])
     exact = np.linalg.slogdet(np.eye(2) + rows @ rows.T)[1] / 2
     assert_holds(found, {"lower": exact, "upper": exact, "lower_se": 0, "upper_se": 0})
     assert found["upper"] - found["lower"] < 0.3
+
+
+@pytest.mark.many_seeds
+def test_a_first_fit_to_few_runs_is_not_too_sure():
+    """One measurement leaves a long ridge, whose ends such a fit gets wrong."""
+    table("enzyme.csv", "conc,rate", [(0.28, 188)])
+    true = score("eig enzyme.ini --at conc=1.1")
+    for seed in range(8):
+        assert_holds(score(f"eig enzyme.ini --at conc=1.1 {GP} --no-cache --seed {seed}"), true)
 
 
 def test_every_run_is_counted_and_a_settled_answer_repeats():
@@ -95,7 +106,7 @@ def test_every_run_is_counted_and_a_settled_answer_repeats():
         for key in "experiments", "posterior", "predictions", "emulator":
             assert first.get(key) == again.get(key)
         boed(f"observe {other} conc=0.3 rate=170")
-    assert made == len(calls()) <= 80
+    assert made == len(calls()) <= 100
 
 
 @pytest.mark.threaded
@@ -141,7 +152,7 @@ def test_too_few_runs_widen_the_posterior_and_draw_a_warning():
 @pytest.mark.many_seeds
 @pytest.mark.parametrize("name", ["counts", "yes-or-no", "decades", "early", "kink"])
 def test_a_hard_model_gets_the_same_choice(name):
-    assert_as_without(hard(name), 200)
+    assert_as_without(hard(name), 300)
 
 
 def test_levels_conditions_limits_and_costs_are_allowed_for():
@@ -201,7 +212,9 @@ def test_a_sweep_is_one_run():
 
 def test_the_other_commands_and_the_papers_plugins_work():
     table("enzyme.csv", "conc,rate", ASSAYS)
-    saturating = Path("enzyme.ini").read_text().replace("conc / (km + conc)", "(1 - exp(-conc / km))")
+    saturating = (
+        Path("enzyme.ini").read_text().replace("conc / (km + conc)", "(1 - exp(-conc / km))")
+    )
     rivals = f"compare enzyme.ini {write('rival.ini', saturating)} --at conc=0.1"
     for found, true in zip(boed(f"{rivals} {GP}")["models"], boed(rivals)["models"], strict=True):
         assert found["log_evidence"] == pytest.approx(true["log_evidence"], abs=0.5)
@@ -213,7 +226,7 @@ def test_the_other_commands_and_the_papers_plugins_work():
     assert found["mean"] == pytest.approx(true["mean"], abs=0.25 * true["sd"])
     assert boed(f"run enzyme.ini {GP} --replay enzyme.csv --steps 2")["emulator"]["settled"]
     paper = "--estimator cascade --sampler aldi --optimizer eki --particles 100"
-    assert boed(f"suggest enzyme.ini {GP} {paper}")["model_runs"] <= 40
+    assert boed(f"suggest enzyme.ini {GP} {paper}")["model_runs"] <= 60
 
 
 def test_a_simulator_that_runs_elsewhere():

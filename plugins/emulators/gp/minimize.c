@@ -59,8 +59,8 @@ double minimize(Evidence *evidence, double *numbers, size_t tries, const boed_ho
     const Sample *sample = &evidence->process->sample;
     History history = {.size = FIRST_INPUT + PER_INPUT * sample->dimensions};
     const size_t bytes = history.size * sizeof(double);
-    double gradient[MOST_NUMBERS], direction[MOST_NUMBERS];
-    double trial[MOST_NUMBERS], trial_gradient[MOST_NUMBERS];
+    double gradient[MOST_NUMBERS] = {0}, direction[MOST_NUMBERS] = {0};
+    double trial[MOST_NUMBERS] = {0}, trial_gradient[MOST_NUMBERS] = {0};
     double cost = evidence_cost(evidence, numbers, gradient);
     for (size_t small = 0; isfinite(cost) && small < SMALL_STEPS && !host->cancelled(host);) {
         find_direction(&history, gradient, direction);

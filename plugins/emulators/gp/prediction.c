@@ -12,9 +12,9 @@ enum {
 };
 
 /* The correction counts the process's own word as this many runs, and shrinks no variance more. */
-static const double OWN_WORD = 2, LEAST_CORRECTION = 0.5;
-/* With this many runs for each input and two more, the variance is doubled. */
-static const double FLATTERING_RUNS = 6;
+static const double OWN_WORD = 2, LEAST_CORRECTION = 0.7;
+/* With this many runs for each input and two more, the error is doubled. */
+static const double FLATTERING_RUNS = 8;
 
 bool block_init(Block *self, Arena *arena, const Process *process) {
     const size_t runs = process->sample.count, outputs = process->sample.outputs;
@@ -59,9 +59,9 @@ static double correction(const Process *process, size_t output, const size_t *wi
         sum += miss * miss / variance;
     }
     /* The kernel was fitted to these same runs, which flatters it while they are few. */
-    const double flattery = 1 + FLATTERING_RUNS * (double)(process->sample.dimensions + 2) /
-                                    (double)process->sample.count;
-    return flattery * fmax(sum / (OWN_WORD + (double)count), LEAST_CORRECTION);
+    const double fewness =
+        FLATTERING_RUNS * (double)(process->sample.dimensions + 2) / (double)process->sample.count;
+    return pow(1 + fewness * fewness, 2) * fmax(sum / (OWN_WORD + (double)count), LEAST_CORRECTION);
 }
 
 void block_predict(Block *self, const Process *process, size_t count) {

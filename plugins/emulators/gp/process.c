@@ -82,7 +82,7 @@ static void take_kernel(Process *self, const Kernel *kernel) {
 
 static void fill_covariance(Process *self, double *parts) {
     const size_t runs = self->sample.count, square = runs * runs;
-    double point[MOST_INPUTS];
+    double point[MOST_INPUTS] = {0};
     for (size_t i = 0; i < runs; i++) {
         for (size_t d = 0; d < self->sample.dimensions; d++) {
             point[d] = self->points[d * runs + i];
