@@ -61,8 +61,10 @@ def test_connections_overlap(url):
 def test_the_step_is_filled_in(url):
     words = "run --steps 2 --particles 32 --optimizer grid --set design.conc=choice(0.2)"
     formula = with_model("enzyme.ini", "use = formula", "rate = vmax * conc / (km + conc) * step")
-    expected = boed(words, formula)
-    assert boed(words, served(url, 'config = {"factor": {step}}')) == expected
+    expected, found = boed(words, formula), boed(words, served(url, 'config = {"factor": {step}}'))
+    # Not the counts: a server's runs are kept, so an input that comes twice is run once.
+    for key in "experiments", "posterior", "warnings":
+        assert found[key] == expected[key]
 
 
 @pytest.mark.parametrize(

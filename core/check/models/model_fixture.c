@@ -26,6 +26,10 @@ ModelFixture *model_fixture_new(CheckContext *context, GError **error) {
         check_study_blame(context, &cause, error);
         return NULL;
     }
+    if (self->model->stored_only) {
+        skip(error, "it makes no runs here");
+        return NULL;
+    }
     return g_steal_pointer(&self);
 }
 
