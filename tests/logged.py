@@ -35,10 +35,11 @@ static boed_status evaluate(void *self, const boed_batch *batch) {
     return BOED_OK;
 }
 static const boed_option options[] = {
-    {.name = "patience", .fallback = "1", .flags = BOED_CHANGES_NO_OUTPUT},
+    {.name = "patience", .fallback = "1"},
     {.name = "mesh", .fallback = "10"},
     {0}};
-BOED_MODEL(.name = "mine", .summary = "The enzyme", .options = options, .evaluate = evaluate, MORE)
+BOED_MODEL(.name = "mine", .summary = "The enzyme", .options = options, .evaluate = evaluate,
+           .neutral_options = "patience", MORE)
 """
 
 

@@ -56,12 +56,18 @@ static bool is_default(const boed_option *option, const OptionValue *value, cons
     return same;
 }
 
+static bool is_neutral(const Plugin *plugin, const boed_option *option) {
+    const char *list = plugin->model.neutral_options;
+    g_auto(GStrv) names = g_strsplit(list ? list : "", " ", -1);
+    return g_strv_contains((const char *const *)names, option->name);
+}
+
 static void add_options(GChecksum *sum, const Instance *model) {
     const Options *options = model->options;
     for (size_t i = 0; i < model->plugin->option_count; i++) {
         const boed_option *option = &model->plugin->options[i];
         const OptionValue *value = &options->declared[i];
-        if (!value->text || (option->flags & BOED_CHANGES_NO_OUTPUT) ||
+        if (!value->text || is_neutral(model->plugin, option) ||
             is_default(option, value, model->setup.folder)) {
             continue;
         }
@@ -84,7 +90,7 @@ static bool counts(const Model *owner, const char *path) {
     const Plugin *plugin = model->plugin;
     for (size_t i = 0; i < plugin->option_count; i++) {
         const boed_option *option = &plugin->options[i];
-        if (option->type == BOED_FILE && (option->flags & BOED_CHANGES_NO_OUTPUT) &&
+        if (option->type == BOED_FILE && is_neutral(plugin, option) &&
             g_strcmp0(model->options->declared[i].text, path) == 0) {
             return false;
         }

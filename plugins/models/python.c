@@ -21,7 +21,6 @@ static const boed_option options[] = {
     {.name = "function",
      .type = BOED_TEXT,
      .fallback = "",
-     .flags = BOED_CHANGES_NO_OUTPUT,
      .help =
          "What to call the function; it tells apart the functions of studies that are compared"},
     {0}};
@@ -166,4 +165,4 @@ static boed_status evaluate(void *instance, const boed_batch *batch) {
 
 BOED_MODEL(.name = "python", .summary = "A function, given to boed.Study in Python",
            .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
-           .describe = describe, .start = start, .revision = "1")
+           .describe = describe, .start = start, .revision = "1", .neutral_options = "function")

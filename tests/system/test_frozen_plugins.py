@@ -49,6 +49,13 @@ def test_an_old_model_keeps_its_jacobian_and_its_messages(folder):
     refused("suggest --set design.p=range(-2,-1)", *model, status=1, naming=["p is negative"])
 
 
+def test_an_option_given_by_position_draws_no_warning():
+    """-Wextra warns of a member that is left out, so boed_option cannot gain one."""
+    option = '{"slope", BOED_NUMBER, "1", 0, 10, "A factor", NULL, false}'
+    write("options.c", f"#include <boed/model.h>\nconst boed_option option = {option};\n")
+    build_plugin("options.c", flags="-Werror")
+
+
 def declarations(folder):
     """The members of each struct, the value of each constant, and each extension's name."""
     text = "".join(path.read_text() for path in sorted(Path(folder, "boed").glob("*.h")))

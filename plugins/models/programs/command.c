@@ -262,4 +262,4 @@ static const void *extension(void *instance, const char *name) {
 BOED_MODEL(.name = "command", .summary = "A program that is started for each run, in a new folder",
            .options = options, .create = create, .destroy = destroy, .extension = extension,
            .evaluate = evaluate, .example = example, .describe = describe, .start = start,
-           .flags = BOED_EXTERNAL, .revision = "1")
+           .flags = BOED_EXTERNAL, .revision = "1", .neutral_options = "timeout writes")

@@ -18,7 +18,6 @@ static const boed_option options[] = {
     TIMEOUT_OPTION,
     {.name = "files",
      .type = BOED_TEXT,
-     .flags = BOED_CHANGES_NO_OUTPUT,
      .help = "Other files or folders that it reads, so that an edit is noticed"},
     WRITES_OPTION,
     USES_STEP_OPTION,
@@ -322,4 +321,4 @@ static boed_status evaluate(void *instance, const boed_batch *batch) {
 BOED_MODEL(.name = "pipe", .summary = "A script that stays running, and answers a line with a line",
            .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
            .example = example, .describe = describe, .start = start, .flags = BOED_EXTERNAL,
-           .revision = "1")
+           .revision = "1", .neutral_options = "timeout files writes")

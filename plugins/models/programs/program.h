@@ -10,12 +10,11 @@
 #define TIMEOUT_OPTION                                                                             \
     {                                                                                              \
         .name = "timeout", .type = BOED_NUMBER, .low = 1e-3, .high = 1e9,                          \
-        .flags = BOED_CHANGES_NO_OUTPUT,                                                           \
         .help = "The seconds that one run may take; no limit without it"                           \
     }
 #define WRITES_OPTION                                                                              \
     {                                                                                              \
-        .name = "writes", .type = BOED_TEXT, .flags = BOED_CHANGES_NO_OUTPUT,                      \
+        .name = "writes", .type = BOED_TEXT,                                                       \
         .help = "Files or folders that it writes, whose changes are no edit to the model"          \
     }
 #define USES_STEP_OPTION                                                                           \

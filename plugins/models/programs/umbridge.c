@@ -30,7 +30,6 @@ static const boed_option options[] = {
      .type = BOED_INTEGER,
      .low = 1,
      .high = 4096,
-     .flags = BOED_CHANGES_NO_OUTPUT,
      .help = "How many runs to ask for at once; as many as --threads without it"},
     USES_STEP_OPTION,
     {0},
@@ -234,4 +233,4 @@ static boed_status evaluate(void *instance, const boed_batch *batch) {
 BOED_MODEL(.name = "umbridge", .summary = "A model served over HTTP by UM-Bridge",
            .options = options, .create = create, .destroy = destroy, .evaluate = evaluate,
            .example = example, .describe = describe, .start = start, .flags = BOED_EXTERNAL,
-           .revision = "1")
+           .revision = "1", .neutral_options = "timeout connections")

@@ -1,5 +1,5 @@
 /* An emulator learns a slow model from some of its runs, and then predicts in its place. The rules
- * in plugin.h apply.
+ * in plugin.h apply. Since 1.1: no older host loads an emulator.
  *
  * The host works in rounds. It has the emulator fit the runs so far, finds the posterior and the
  * gains on its predictions, and asks how wrong those may be. Where the error could change the
@@ -33,7 +33,8 @@ typedef struct boed_run_counts {
     size_t size;
     size_t least_runs; /* How many runs to spread over all the inputs before the first round. */
     size_t at_once;    /* How many runs to make in each round. */
-    /* How many runs a fit can use. Given more, it keeps to some of them: see `focus`. */
+    /* How many runs a fit can use. It may be given more, and must then choose among them: see
+     * `focus` in boed_runs. */
     size_t most_runs;
 } boed_run_counts;
 
@@ -43,8 +44,8 @@ typedef struct boed_runs {
     const boed_host *host;
     const boed_shape *shape;
     boed_stream stream; /* The same in every call. */
-    /* At least two of them worked. Their order means nothing. Inputs may be very close, or equal.
-     */
+    /* The number of runs, of which at least two worked. Their order means nothing. Inputs may be
+     * very close, or equal. */
     size_t count;
     const double *inputs; /* count x (parameters + designs) */
     /* count x outputs. All of a failed run's are NaN. Others are finite, but may be huge. */
@@ -76,8 +77,9 @@ typedef struct boed_query {
     /* design_count x count, which arrive as 0: the chance that each run would fail. Above a half,
      * the host counts it as failed. When `errors` is NULL, only that side of a half matters. */
     double *failures;
-    /* The host reads only this many of the outputs, from the first; 0 means all. The others may be
-     * left as they are. It saves time when one run gives the outputs at many designs. */
+    /* The host reads only `output_count` outputs of each run, starting at `first_output` (from 0).
+     * If both are 0, it reads all. The others keep their places in `values` and `errors`, but need
+     * not be filled. It saves time when one run gives the outputs at many designs. */
     size_t first_output, output_count;
 } boed_query;
 
@@ -105,7 +107,8 @@ typedef struct boed_emulator {
     /* Optional. Chooses runs, given the last fit, which it must leave as it is. Without it the host
      * takes inputs that lie apart and whose errors cost most. */
     boed_status (*choose)(void *self, const boed_shortlist *shortlist);
-    /* Optional. Called once, before any model run or fit. Refuses a model that it cannot learn. */
+    /* Optional. Called once, before any model run or fit. It may change `counts`, and returns
+     * boed_refuse for a model that it cannot learn. */
     boed_status (*accept)(void *self, const boed_host *host, const boed_shape *shape,
                           boed_run_counts *counts);
 } boed_emulator;

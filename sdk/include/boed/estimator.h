@@ -15,8 +15,8 @@ typedef struct boed_score {
     const char *lower_by, *upper_by;
 
     /* Since 1.1. How far one measurement singles out the particle that made it: that particle's
-     * mean posterior weight. Near 1, a bound that contrasts J particles has met its ceiling of log
-     * J. */
+     * mean posterior weight, from 0 to 1. Near 1, a bound that contrasts J particles has met its
+     * ceiling of log(J). It may be left NaN. */
     double isolation;
 } boed_score;
 
@@ -84,17 +84,17 @@ enum {
     /* It heeds `targets`. The host refuses to pair any other estimator with a target. */
     BOED_HEEDS_TARGETS = 1,
     /* Since 1.1. It reads `target_values`, so a target may also be a derived quantity, or which of
-     * several models is right. Set BOED_HEEDS_TARGETS too, if it is to have targets from 1.0. */
+     * several models is right. Set BOED_HEEDS_TARGETS too, which is all that a 1.0 host knows. */
     BOED_HEEDS_ANY_TARGET = 2,
-    /* Since 1.1. It allows for the noise's `low` and `high`: a density bounds nothing at a limit,
-     * and a center may not be moved away from one. The host refuses to pair any other estimator
-     * with a censored output. */
+    /* Since 1.1. It allows for the noise's `low` and `high`. A measurement at a limit has a
+     * probability and no density, and a shift of `center` changes how much is cut off. The host
+     * refuses to pair any other estimator with a censored output. */
     BOED_HEEDS_LIMITS = 4
 };
 
 typedef struct boed_estimator {
     BOED_COMMON_MEMBERS
-    uint32_t flags; /* Any of the above, joined by "|". */
+    uint32_t flags; /* Any of the BOED_HEEDS flags above, joined by "|". */
     /* Required. The score must depend on the question and the options alone. */
     boed_status (*estimate)(void *self, const boed_question *question, boed_score *score);
     /* Optional. The fewest particles that it can score with; without it, 8. It is called before

@@ -30,8 +30,9 @@ typedef struct boed_expressions {
     void (*hint)(const char *word, const char *const *names, size_t count, char *hint,
                  size_t hint_size);
 
-    /* Newer than 1.0: test for it with BOED_HAS. An index outside its array makes the value NaN,
-     * and should fail the run. This then says which, until the next call; otherwise it is NULL. */
+    /* Since 1.1. An index outside its array makes the value NaN, and should fail the run. If the
+     * last `evaluate` met one, this returns a message that names it, and otherwise NULL. The text
+     * lasts until the next call on this expression. */
     const char *(*bad_index)(boed_expression *expression);
 } boed_expressions;
 

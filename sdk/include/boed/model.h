@@ -5,8 +5,8 @@
 
 #include <boed/plugin.h>
 
-/* Runs that share one design. Values are in the user's units. Inputs are in the order of the
- * model's `parameter_names` and `design_names`, or else the study's, as outputs always are. */
+/* Runs that share one design. Values are in the user's units. Outputs are in the study's order.
+ * So are inputs, unless the model has `parameter_names` or `design_names`. */
 typedef struct boed_batch boed_batch;
 struct boed_batch {
     size_t size;
@@ -29,16 +29,16 @@ enum {
     /* Two runs cannot overlap in one process, as with Fortran's COMMON and SAVE. The host then
      * gives each worker a process of its own. */
     BOED_GLOBAL_STATE = 2,
-    /* Another program makes the runs, so the host cannot see all that they depend on. It then
-     * stores every run, however quick, and once for each version makes up to 4 of them twice, to
-     * warn of a model that does not repeat itself. */
+    /* Since 1.1. Another program makes the runs, so the host cannot see all that they depend on. It
+     * then stores every run, however quick, and once for each version makes up to 4 of them twice,
+     * to warn of a model that does not repeat itself. */
     BOED_EXTERNAL = 4,
-    /* It may change between any two commands with no sign in its options or files. Unless the study
-     * has a model_version, each command then makes up to 4 earlier runs again before it trusts the
-     * stored runs or the cache, and starts a new version if they differ. */
+    /* Since 1.1. It may change between any two commands with no sign in its options or files.
+     * Unless the study has a model_version, each command then makes up to 4 earlier runs again
+     * before it trusts the stored runs or the cache, and starts a new version if they differ. */
     BOED_CHANGES_UNSEEN = 8,
-    /* It cannot be run from here, so `evaluate` is never called. An emulator predicts from the runs
-     * that the user imports: gp, unless the study names another. */
+    /* Since 1.1. It cannot be run from here, so `evaluate` is never called. An emulator predicts
+     * from the runs that the user imports: gp, unless the study names another. */
     BOED_STORED_ONLY = 16
 };
 
@@ -47,11 +47,11 @@ typedef struct boed_traits {
     size_t size;
     uint32_t flags; /* Arrives as the table's. */
     size_t workers; /* How many runs to make at once. Arrives as the user's thread count. */
-    /* Arrives as the table's, and must last until `destroy`. A study's model_version overrides one
-     * that is set here. */
+    /* Since 1.1. As `revision` in boed_model, and arrives as the table's. A text that is set here
+     * must last until `destroy`, and is ignored if the study has a model_version. */
     const char *revision;
-    /* For each design variable; all arrive false. Set it where infinity has a meaning, such as the
-     * steady state, and data may then give `inf`. */
+    /* Since 1.1. One for each design variable; all arrive false. Set those for which infinity has a
+     * meaning, such as the steady state, and data may then give `inf`. */
     bool *takes_infinity;
 } boed_traits;
 
@@ -59,7 +59,7 @@ typedef struct boed_model {
     BOED_COMMON_MEMBERS
     /* The sizes that a study must have. 0 takes any: `create` is told the study's. */
     size_t parameters, designs, outputs;
-    uint32_t flags; /* Any of the four above. */
+    uint32_t flags; /* BOED_USES_STEP and the flags beside it, joined by "|". */
     /* Required. Makes the batch's runs. Each worker has an instance, and they run at once. */
     boed_status (*evaluate)(void *self, const boed_batch *batch);
     /* Optional. The text of a study for this model, for `--model NAME` and `boed check`. */
@@ -69,15 +69,20 @@ typedef struct boed_model {
     /* Optional. Called once before an instance's first run, for slow set-up such as reaching a
      * server. A command that needs no run never calls it. */
     boed_status (*start)(void *self);
-    /* Optional. The names of its inputs, separated by spaces: "amount rate". `u[3]` stands for
-     * u1 u2 u3. The model then gets just these, in this order, and boed_setup lists them so. The
-     * study may have them in any order and in either section, and is refused if it lacks one. A
-     * list that is left out takes the rest of that section, in the study's order. */
+
+    /* Since 1.1. Optional. The names of its inputs, separated by spaces: "amount rate". `u[3]`
+     * stands for u1 u2 u3. The model then gets just these, in this order, and boed_setup lists them
+     * so. The study may have them in any order and in either section, and is refused if it lacks
+     * one. If one list is NULL, it stands for all else in that section of the study, in the study's
+     * order. */
     const char *parameter_names, *design_names;
-    /* Optional. Stored runs are reused while this text stays the same, however the plugin is
-     * rebuilt. Change it whenever an output or a default may change. Without it, any change to the
-     * plugin's file starts a new version of the model. */
+    /* Since 1.1. Optional. Stored runs are reused while this text stays the same, however the
+     * plugin is rebuilt. Change it whenever an output or a default may change. Without it, any
+     * change to the plugin's file starts a new version of the model. */
     const char *revision;
+    /* Since 1.1. Optional. The names of the options that change no output, such as a time limit,
+     * separated by spaces. Stored runs are reused whatever values these have. */
+    const char *neutral_options;
 } boed_model;
 
 #define BOED_MODEL(...) BOED_PLUGIN(BOED_KIND_MODEL, boed_model, __VA_ARGS__)
@@ -92,13 +97,14 @@ typedef struct boed_jacobian {
     boed_status (*evaluate)(void *self, const boed_batch *batch, double *derivatives);
 } boed_jacobian;
 
-/* An optional ability, for a model whose runs can share their work where they differ only in some
- * design variables, as one integration serves every sampling time. */
+/* Since 1.1. An optional ability, for a model whose runs can share their work where they differ
+ * only in some design variables, as one integration serves every sampling time. */
 #define BOED_SERIES "boed.series"
 
 typedef struct boed_series {
     size_t size; /* sizeof(boed_series) */
-    /* Whether this is such a design variable, counted from 0. It needs no `start`. */
+    /* Whether runs that differ in this design variable, counted from 0, share their work. It needs
+     * no `start`. */
     bool (*shares)(void *self, size_t design_variable);
     /* As the model's `evaluate`, but the batch's `design` is length x designs, and run i has design
      * i % length. Its runs come `length` at a time with the same parameters, and their designs
@@ -107,8 +113,9 @@ typedef struct boed_series {
     boed_status (*evaluate)(void *self, const boed_batch *batch, size_t length);
 } boed_series;
 
-/* An optional ability, for a model that cannot take every number as it is, such as one that writes
- * its inputs into fixed columns. The host warns of what it finds, and `boed check` fails it. */
+/* Since 1.1. An optional ability, for a model that cannot take every number as it is, such as one
+ * that writes its inputs into fixed columns. The host warns of what it finds, and `boed check`
+ * fails it. */
 #define BOED_PRECISION "boed.precision"
 
 typedef struct boed_precision {

@@ -23,7 +23,8 @@ typedef struct boed_prediction {
     double center, scale, shape;
 } boed_prediction;
 
-/* What a recorded number says of a measurement. One that is not exact is called *censored*. */
+/* Since 1.1. What a recorded number says of a measurement. One that is not exact is called
+ * *censored*. */
 typedef int8_t boed_side;
 enum {
     BOED_BELOW = -1, /* The measurement was this or less. */
@@ -55,14 +56,13 @@ struct boed_noise {
     void (*log_likelihood)(const boed_noise *noise, const double *observed,
                            const boed_prediction *predictions, size_t count, double *results);
 
-    /* The rest is newer than 1.0: test for it with BOED_HAS. */
-
-    /* For each output, the limits beyond which the instrument reads nothing; infinite where there
-     * is none. Both are NULL if no output has a limit. `simulate` clips to them, and
+    /* Since 1.1. For each output, the limits beyond which the instrument reads nothing; infinite
+     * where there is none. Both are NULL if no output has a limit. `simulate` clips to them, and
      * `log_likelihood` takes a value at or past one as all of the tail beyond that limit. So a
      * measurement has a density between the limits, and a probability at each. */
     const double *low, *high;
-    /* As `log_likelihood`, with a side for each of `observed`. NULL `sides` are all exact. */
+    /* Since 1.1. As `log_likelihood`, with a side for each of `observed`. If `sides` is NULL, all
+     * are exact. */
     void (*sided_log_likelihood)(const boed_noise *noise, const double *observed,
                                  const boed_side *sides, const boed_prediction *predictions,
                                  size_t count, double *results);

@@ -55,19 +55,18 @@ struct boed_search {
     void (*trace)(const boed_search *search, double time, size_t member, const double *point,
                   double merit);
 
-    /* Newer than 1.0: test for these with BOED_HAS. */
-
-    /* Fills `design` with the `dimensions` values, in the user's units, that a point stands for.
-     * Under an equality each depends on the whole point, so to_design is right only after `snap`.
-     * Returns whether the design is allowed. */
+    /* Since 1.1. Fills `design` with the `dimensions` values, in the user's units, that a point
+     * stands for. Under an equality each depends on the whole point, so `to_design` is right only
+     * after `snap`. Returns whether the design is allowed. */
     bool (*to_whole_design)(const boed_search *search, const double *point, double *design);
-    /* 0 at an allowed point. Elsewhere it is positive, and usually falls towards the allowed. */
+    /* Since 1.1. How far a point is from being allowed: 0 if it is. Elsewhere it is positive, and
+     * usually falls on the way to an allowed point. */
     double (*violation)(const boed_search *search, const double *point);
-    /* The model runs that the search has cost so far. An estimator may make some of its own, and
-     * those that an earlier search made are free. */
+    /* Since 1.1. The model runs that the search has cost so far. An estimator may make some of its
+     * own, and those that an earlier search made are free. */
     size_t (*runs_spent)(const boed_search *search);
-    /* The share of its usual work that this search deserves. It is below 1 for the later members of
-     * a large batch, whose choice matters less. */
+    /* Since 1.1. The share of its usual work that this search deserves: above 0, and at most 1. It
+     * is below 1 where the choice matters less, as for the later members of a large batch. */
     double effort;
 };
 
@@ -78,13 +77,15 @@ typedef struct boed_optimizer {
      * is not allowed, the host takes the best point that was scored on the most particles. */
     boed_status (*optimize)(void *self, const boed_search *search, double *best);
 
-    /* Optional. Like `optimize`, but `start` is a good design already, and the task is to find the
-     * top of its own peak, cheaply. The host uses it to adjust a batch's members to one another. */
+    /* Since 1.1. Optional. Like `optimize`, but `start` is a good design already, and the task is
+     * to find the top of its own peak, cheaply. The host uses it to adjust a batch's members to one
+     * another. */
     boed_status (*refine)(void *self, const boed_search *search, double *best);
-    /* Optional; without it the default optimizer's is used. Fills `point` with any allowed point,
-     * or returns false. The host calls it, to get `start`, if the cube's centre is not allowed. No
-     * plugin need have been created yet: `search` has no `start`, `merit`, `trace` or counts of
-     * runs, and its host offers only `uniform`. */
+    /* Since 1.1. Optional; without it another optimizer's is used. Fills `point` with any allowed
+     * point and returns true, or returns false if it finds none. The host calls it, to get `start`,
+     * if the cube's centre is not allowed. It gets no instance, since none may exist yet. Do not
+     * use the search's `start`, `merit`, `trace`, `runs_left`, `runs_spent` or counts of particles,
+     * nor any service of its host but `uniform`. */
     bool (*find_allowed)(const boed_search *search, double *point);
 } boed_optimizer;
 

@@ -8,9 +8,11 @@
  * - Threads. An instance is used by one thread at a time, though not always the same thread.
  *   Call the host from the thread that called you, unless the service says "any thread".
  * - Growth. Structs only ever gain members at the end. Those that the host fills start with their
- *   `size`: test for a member newer than 1.0 with BOED_HAS, and never copy such a struct. In a
- *   plugin's tables, a member that is left out is zero, and zero always means "not offered".
- *   A host ignores the members and flags that it is too old to know.
+ *   `size`: never copy one. Before you touch a member of theirs that says "Since 1.1" or later,
+ *   test for it with BOED_HAS, since an older host lacks it. In a plugin's tables, a member that is
+ *   left out is zero, and zero always means "not offered". A host ignores the members and flags
+ *   that it is too old to know.
+ * - Names. All that begin with boed_ or BOED_ are kept for these headers.
  * - Errors. A function that returns a boed_status gives BOED_OK, or what boed_fail, boed_refuse or
  *   a host's service returned. Never call exit, and let no C++ exception out.
  * - Standard output belongs to the host. Speak through boed_fail and boed_warn. */
@@ -33,7 +35,7 @@ typedef enum boed_kind {
     BOED_KIND_SAMPLER = 3,
     BOED_KIND_OPTIMIZER = 4,
     BOED_KIND_EXECUTOR = 5,
-    BOED_KIND_EMULATOR = 6
+    BOED_KIND_EMULATOR = 6 /* Since 1.1. */
 } boed_kind;
 
 typedef enum boed_option_type {
@@ -56,19 +58,14 @@ typedef struct boed_option {
     const char *help;      /* One line. */
     const char *choices;   /* For BOED_CHOICE: the words, separated by "|". */
     bool required;         /* A study that leaves it out is refused. */
-    uint64_t flags;        /* BOED_CHANGES_NO_OUTPUT */
 } boed_option;
-
-enum {
-    /* For a model's option, such as a time limit: stored runs hold whatever its value. */
-    BOED_CHANGES_NO_OUTPUT = 1
-};
 
 /* What `create` is told. It, and all that it points to, stays valid until `destroy`. */
 typedef struct boed_setup {
     size_t size;
     const boed_host *host; /* This instance's own. */
-    /* How many parameters, design variables and outputs the study has, and their names. */
+    /* How many parameters, design variables and outputs the study has, and their names. A model
+     * that names its inputs is told of those alone, in its own order. */
     size_t parameters, designs, outputs;
     const char *const *parameter_names, *const *design_names, *const *output_names;
     /* The absolute path of the folder that the study's paths are relative to. */
@@ -80,8 +77,8 @@ typedef struct boed_setup {
      * already started, to copy what was costly to learn. Another thread may be running it, so read
      * only what no longer changes. NULL for that first instance, and for the other kinds. */
     const void *first;
-    /* Newer than 1.0: test for it with BOED_HAS. For each design variable, the names of its levels,
-     * ended by NULL: the value 1 stands for the first. NULL for a variable of plain numbers. */
+    /* Since 1.1. For each design variable, the names of its levels, ended by NULL: the value 1
+     * stands for the first. NULL for a variable of plain numbers. */
     const char *const *const *level_names;
 } boed_setup;
 

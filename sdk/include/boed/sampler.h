@@ -43,17 +43,18 @@ struct boed_data {
      * error, and names the row and any failed run. */
     boed_status (*unexplained)(const boed_data *data, size_t row);
 
-    /* Newer than 1.0: test for it with BOED_HAS. A side for each of `observed`, or NULL if all are
-     * exact. `log_likelihood` above allows for them. */
+    /* Since 1.1. A side for each of `observed`, or NULL if all are exact. `log_likelihood` above
+     * allows for them. */
     const boed_side *sides;
-    /* Newer than 1.0. As `predict`, for each of the `row_count` rows that `rows` lists; it fills
+    /* Since 1.1. As `predict`, for each of the `row_count` rows that `rows` lists; it fills
      * row_count x count x noise->outputs predictions. Rows with one input cost one run a latent,
      * and some models answer many rows together much sooner than one by one. */
     boed_status (*predict_rows)(const boed_data *data, const size_t *rows, size_t row_count,
                                 const double *latents, size_t count, boed_prediction *predictions);
 };
 
-/* One row's sides, for the noise's `sided_log_likelihood`. NULL means that all are exact. */
+/* Since 1.1. One row's sides, for the noise's `sided_log_likelihood`. NULL means that all are
+ * exact, as they are in every 1.0 host, whose noise lacks that function. */
 static inline const boed_side *boed_row_sides(const boed_data *data, size_t row) {
     return BOED_HAS(data, sides) && data->sides ? data->sides + row * data->noise->outputs : NULL;
 }
@@ -86,8 +87,8 @@ struct boed_writer {
 };
 
 enum {
-    /* Wherever it reads `observed` itself, it allows for `sides`. A sampler without this flag is
-     * refused for a study with limits or with censored data. */
+    /* Since 1.1. Wherever it reads `observed` itself, it allows for `sides`. A sampler without this
+     * flag is refused for a study with limits or with censored data. */
     BOED_HEEDS_SIDES = 1
 };
 
@@ -104,7 +105,7 @@ typedef struct boed_sampler {
     boed_status (*restore)(void *self, const boed_data *data, const void *bytes, size_t count);
     /* Optional. Refuses a study that it cannot handle, before any model run. `data` has no rows. */
     boed_status (*accept)(void *self, const boed_data *data);
-    uint32_t flags; /* BOED_HEEDS_SIDES */
+    uint32_t flags; /* Since 1.1. BOED_HEEDS_SIDES, or 0. */
 } boed_sampler;
 
 #define BOED_SAMPLER(...) BOED_PLUGIN(BOED_KIND_SAMPLER, boed_sampler, __VA_ARGS__)
