@@ -2,30 +2,46 @@
 
 import math
 import re
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
-from support import ROOT, boed, build_plugin, refused, write
+from support import ROOT, boed, build_plugin, refused, shell, write
 
-FROZEN = ROOT / "tests/frozen/1.0"
-KINDS = ["model", "estimator", "sampler", "optimizer", "executor"]
+RELEASES = {release.name: release for release in sorted((ROOT / "tests/frozen").iterdir())}
+FROZEN = RELEASES["1.0"]
 FIXED = {"struct boed_prediction", "struct boed_task"}  # Passed in arrays that state no stride.
 
 
+def sources(release):
+    return sorted(RELEASES[release].glob("plugins/old-*.c"))
+
+
+def mixes():
+    """Each release's model: alone, with each of its other plugins, and with them all."""
+    for release in RELEASES:
+        kinds = [path.stem.removeprefix("old-") for path in sources(release)]
+        kinds.remove("model")
+        for mix in sorted({(), *((kind,) for kind in kinds), tuple(kinds)}):
+            yield pytest.param(release, mix, id="+".join([release, *mix]))
+
+
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("frozen")
-    for kind in KINDS:
-        source = FROZEN / f"plugins/old-{kind}.c"
-        build_plugin(source, folder / f"old-{kind}.so", headers=FROZEN / "include")
-    return folder
+def built(tmp_path_factory):
+    """For each release, a folder of its plugins, built against its own headers."""
+    folders = {release: tmp_path_factory.mktemp("frozen") for release in RELEASES}
+    for release, folder in folders.items():
+        headers = RELEASES[release] / "include"
+        for source in sources(release):
+            build_plugin(source, folder / f"{source.stem}.so", headers=headers)
+    return folders
 
 
-@pytest.mark.parametrize("kinds", [[], *([kind] for kind in KINDS[1:]), KINDS[1:]], ids="+".join)
-def test_old_plugins_give_the_closed_form(folder, kinds):
+@pytest.mark.parametrize(("release", "kinds"), list(mixes()))
+def test_old_plugins_give_the_closed_form(built, release, kinds):
     """y = 3 p (2 - p) u. After y = 2 at a slope of 2.25, u is normal with this precision."""
-    precision = 1 + 2.25**2
+    precision, folder = 1 + 2.25**2, built[release]
     write("old.ini", boed("plugins", folder / "old-model.so")["plugins"][0]["example"])
     write("old.csv", "p,y\n0.5,2\n")
     flags = [f"--{kind}=old-{kind}" for kind in kinds] + ["--plugin-path", folder]
@@ -38,8 +54,8 @@ def test_old_plugins_give_the_closed_form(folder, kinds):
     assert best["eig"] == pytest.approx(0.5 * math.log(1 + 9 / precision), abs=0.06)
 
 
-def test_an_old_model_keeps_its_jacobian_and_its_messages(folder):
-    model = ["--model", folder / "old-model.so"]
+def test_an_old_model_keeps_its_jacobian_and_its_messages(built):
+    model = ["--model", built["1.0"] / "old-model.so"]
     write("data.csv", "p,y\n1,2\n")
     words = "posterior --data data.csv --sampler aldi --set sampler.gradient=true"
     assert boed(words, *model)["posterior"]["parameters"]["u"]["mean"] == pytest.approx(
@@ -47,6 +63,12 @@ def test_an_old_model_keeps_its_jacobian_and_its_messages(folder):
     )
     refused("suggest --set model.slope=11", *model, naming=["at most 10"])
     refused("suggest --set design.p=range(-2,-1)", *model, status=1, naming=["p is negative"])
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_old_sources_compile_against_the_present_headers(release):
+    paths = shlex.join(map(str, ["-I", ROOT / "sdk/include", *sources(release)]))
+    shell(f"cc -fsyntax-only -Wall -Wextra -pedantic -Werror {paths}")
 
 
 def test_an_option_given_by_position_draws_no_warning():
@@ -71,17 +93,18 @@ def declarations(folder):
     return found | {name: values for name, *values in constants}
 
 
-def broken_promises(folder):
+def broken_promises(folder, release=FROZEN):
     now = declarations(folder)
     return [
         name
-        for name, old in declarations(FROZEN / "include").items()
+        for name, old in declarations(release / "include").items()
         if now.get(name, [])[: None if name in FIXED else len(old)] != old
     ]
 
 
-def test_the_headers_have_only_grown():
-    assert broken_promises(ROOT / "sdk/include") == []
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_headers_have_only_grown(release):
+    assert broken_promises(ROOT / "sdk/include", RELEASES[release]) == []
 
 
 @pytest.mark.parametrize(
