@@ -25,7 +25,7 @@ bool giving_up_judge(void *context, const SingleRun *run, GError **error) {
     self->failed++;
     self->lost += run->lost;
     if (!self->first) {
-        g_autofree char *inputs = run_describe(result, self->signature);
+        g_autofree char *inputs = run_describe(result, self->study);
         g_autofree char *cause = g_utf8_make_valid(
             result->message ? result->message : "an output is not a finite number", -1);
         self->first = g_strconcat(inputs, ": ", cause, NULL);

@@ -7,7 +7,7 @@
 enum { HOPELESS_FAILURES = 16 };
 
 typedef struct {
-    const Signature *signature;
+    const Study *study;
     RunSizes sizes;
     bool external;
     size_t asked; /* The runs of the present request. */

@@ -98,14 +98,13 @@ static bool see(Recorder *self, const StoredRun *run) {
     return is_new;
 }
 
-void recorder_add_sample(Recorder *self, const StoredRun *run, double seconds) {
-    (void)seconds;
+void recorder_add_sample(Recorder *self, const StoredRun *run) {
     see(self, run);
     store_writer_add(&self->writer, stored_run_copy(run, self->writer.sizes));
 }
 
-void recorder_add(Recorder *self, const StoredRun *run, double seconds) {
-    recorder_add_sample(self, run, seconds);
+void recorder_add(Recorder *self, const StoredRun *run) {
+    recorder_add_sample(self, run);
     self->has_runs = true;
 }
 

@@ -29,10 +29,10 @@ bool recorder_has_runs(const Recorder *self);
 
 /* Starts watching the model's files. Adding a run does so too. */
 void recorder_start(Recorder *self);
-/* Copies a run that began `seconds` ago. Any thread. */
-void recorder_add(Recorder *self, const StoredRun *run, double seconds);
+/* Copies a run. Any thread. */
+void recorder_add(Recorder *self, const StoredRun *run);
 /* The same for a run that is not worth looking for. */
-void recorder_add_sample(Recorder *self, const StoredRun *run, double seconds);
+void recorder_add_sample(Recorder *self, const StoredRun *run);
 /* Sets each of `found` to a copy of the run with the inputs of that one of `wanted`, or to NULL.
  * Returns how many of them this process has neither made nor found before. */
 size_t recorder_find(Recorder *self, const StoredRun *const *wanted, size_t count,

@@ -106,7 +106,7 @@ static char *find_difference(const Repeats *self, const Pairs *pairs, double tol
             !pairs->again[i].lost && !(imported && before->failed && after->failed);
         for (size_t k = 0; comparable && k < self->sizes.outputs; k++) {
             if (!is_close(pairs, i, k, imported ? IMPORT_TOLERANCE : tolerance)) {
-                g_autofree char *inputs = run_describe(before, signature);
+                g_autofree char *inputs = run_describe(before, self->execution->model->study);
                 g_autofree char *first = value_text(before, k);
                 g_autofree char *second = value_text(after, k);
                 return g_strdup_printf("at %s, %s was %s and then %s", inputs,
@@ -178,7 +178,7 @@ static void start_version(Repeats *self, const Pairs *pairs, const char *differe
         if (!pairs->again[i].lost) {
             const StoredRun *run = pairs->again[i].result;
             const bool is_sample = self->changes_unseen && run->seconds < SLOW_SECONDS;
-            (is_sample ? recorder_add_sample : recorder_add)(self->recorder, run, run->seconds);
+            (is_sample ? recorder_add_sample : recorder_add)(self->recorder, run);
         }
     }
     /* Whatever changed may have cured the model, so only a test can say that it still varies. */

@@ -176,6 +176,7 @@ static void deliver(const Window *self, Place place) {
         g_autofree double *blank = g_new(double, signature->outputs);
         RunResults first_try = results;
         first_try.outputs = numbers_blank(blank, signature->outputs);
+        first_try.warning = place.run->retry_warning;
         self->receiver->take(self->receiver, &first_try);
     }
     outcome.status = done ? RUN_DONE : place.run->lost ? RUN_LOST : RUN_FAILED;

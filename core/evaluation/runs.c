@@ -30,7 +30,7 @@ static void record(Runs *self, const Request *request, const Reply *reply, bool 
         inputs[sizes.parameters + sizes.designs] = (double)request->step;
         const StoredRun run = single_run_result(stored_run_of(inputs, sizes), sizes, &results, row,
                                                 inputs + sizes.inputs + 1);
-        (sample ? recorder_add_sample : recorder_add)(reuse->recorder, &run, reply->seconds);
+        (sample ? recorder_add_sample : recorder_add)(reuse->recorder, &run);
     }
 }
 
@@ -71,21 +71,20 @@ static void set_up(Runs *self, Instance *executor) {
     const RunSizes sizes = run_sizes(study, model->uses_step);
     Recorder *recorder = recorder_new(model);
     Reuse *reuse = &self->reuse;
-    *reuse = (Reuse){
-        .study = study,
-        .sizes = sizes,
-        .execution = {.model = model, .signature = signature, .left = &self->left},
-        .recorder = recorder,
-        .repeats = {.execution = &reuse->execution,
-                    .recorder = recorder,
-                    .sizes = sizes,
-                    .external = model->is_external,
-                    .changes_unseen = model->changes_unseen,
-                    .allowance = study->budget ? MOST_REPEATS : SIZE_MAX,
-                    .warnings = warnings_new()},
-        .giving_up = {.signature = signature, .sizes = sizes, .external = model->is_external},
-        .price = {.lock = PTHREAD_MUTEX_INITIALIZER},
-        .keeps_all = study->sweep.count > 0};
+    *reuse = (Reuse){.study = study,
+                     .sizes = sizes,
+                     .execution = {.model = model, .signature = signature, .left = &self->left},
+                     .recorder = recorder,
+                     .repeats = {.execution = &reuse->execution,
+                                 .recorder = recorder,
+                                 .sizes = sizes,
+                                 .external = model->is_external,
+                                 .changes_unseen = model->changes_unseen,
+                                 .allowance = study->budget ? MOST_REPEATS : SIZE_MAX,
+                                 .warnings = warnings_new()},
+                     .giving_up = {.study = study, .sizes = sizes, .external = model->is_external},
+                     .price = {.lock = PTHREAD_MUTEX_INITIALIZER},
+                     .keeps_all = study->sweep.count > 0};
     Dispatch *dispatch = &reuse->execution.dispatch;
     dispatch_init(dispatch, executor, &model->runner);
     dispatch->on_task = on_task;

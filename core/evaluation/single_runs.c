@@ -38,6 +38,9 @@ static void take(RunReceiver *receiver, const RunResults *results) {
         const RunStatus status = (RunStatus)results->outcomes[row].status;
         if (status == RUN_RETRIED) {
             run->retried++;
+            if (results->warning) {
+                run->retry_warning = g_intern_string(results->warning);
+            }
             continue;
         }
         const StoredRun result =
@@ -98,10 +101,19 @@ bool single_runs_make(Execution *execution, RunSizes sizes, SingleRun *const *ru
     return done;
 }
 
-char *run_describe(const StoredRun *run, const Signature *signature) {
+char *run_describe(const StoredRun *run, const Study *study) {
+    const Signature *signature = &study->signature;
     g_autofree char *parameters =
         values_text(signature->parameter_names, run->inputs, signature->parameters);
-    g_autofree char *design = values_text(signature->design_names,
-                                          run->inputs + signature->parameters, signature->designs);
-    return g_strconcat(parameters, *design ? " with " : "", design, NULL);
+    GString *text = g_string_new(parameters);
+    const double *value = run->inputs + signature->parameters;
+    const char *separator = " with ";
+    for (size_t i = 0; i < study->space.count; i++) {
+        if (study->sweep.count == 0 || i != study->sweep.variable) {
+            g_string_append_printf(text, "%s%s = %s", separator, study->space.names[i],
+                                   variable_text(&study->space.variables[i], *value++).text);
+            separator = ", ";
+        }
+    }
+    return g_string_free(text, FALSE);
 }

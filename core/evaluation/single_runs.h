@@ -8,9 +8,10 @@ typedef struct {
     StoredRun key; /* Its inputs. */
     size_t step;   /* Passed on even if the model does not say that it reads it; 0 is 1. */
     bool differentiate;
-    StoredRun *result; /* NULL until there is one. The caller frees it. */
-    size_t retried;    /* How often it was lost and tried again. */
-    bool lost;         /* `result` is of a run that stayed lost. */
+    StoredRun *result;         /* NULL until there is one. The caller frees it. */
+    size_t retried;            /* How often it was lost and tried again. */
+    const char *retry_warning; /* What the model said of a lost try, interned; or NULL. */
+    bool lost;                 /* `result` is of a run that stayed lost. */
 } SingleRun;
 
 /* Hears of each result, in the order of the runs but for those that are tried again. False, with an
@@ -26,5 +27,5 @@ bool single_runs_make(Execution *execution, RunSizes sizes, SingleRun *const *ru
 StoredRun single_run_result(StoredRun key, RunSizes sizes, const RunResults *results, size_t row,
                             double *blank);
 
-/* "a = 1, b = 2 with x = 3" */
-char *run_describe(const StoredRun *run, const Signature *signature);
+/* "a = 1, b = 2 with x = 3, metal = Pt" */
+char *run_describe(const StoredRun *run, const Study *study);

@@ -124,3 +124,17 @@ def test_adoption_allows_a_new_name_but_not_a_new_order():
 )
 def test_a_mistaken_command_is_refused(words, word):
     refused(f"runs enzyme.ini {words}", naming=[word])
+
+
+@pytest.mark.parametrize("sweep", ["", "sweep = t"])
+@pytest.mark.parametrize(("value", "message"), [("'nan'", "so far failed"), ("n", "repeat itself")])
+def test_messages_about_runs_name_their_levels(sweep, value, message):
+    answer = f"print(*[{value}] * {2 if sweep else 1}, flush=True)"
+    write("model.py", f"import sys\nfor n, line in enumerate(sys.stdin): {answer}\n")
+    study = f"""[model]\nuse = pipe\nrun = python3 model.py\n[parameters]\na = normal(0, 1)
+[design]\nt = choice(1, 2)\nmetal = choice(Pd, Pt)\nx = range(0, 9)
+[outputs]\ny = normal(1)\n[study]\n{sweep}\n"""
+    designs = [f"--at=t=1,metal=Pt,x={x}" for x in range(8)]
+    done = call("eig --particles 32 --threads 1", write("levels.ini", study), *designs)
+    (line,) = (line for line in done.stderr.splitlines() if message in line)
+    assert ("with metal = Pt" if sweep else ", metal = Pt") in line
