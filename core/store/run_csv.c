@@ -60,6 +60,12 @@ char *run_csv_write(const RunTable *table, bool wanted) {
     return g_string_free(text, FALSE);
 }
 
+bool run_csv_is_importable(const RunTable *table, const char *text) {
+    g_autoptr(GPtrArray) names = headings(&table->study->signature, table->uses_step);
+    return table->count < MAX_TABLE_LINES && table->count * names->len <= MAX_CELLS &&
+           strlen(text) <= (size_t)MAX_FILE_MEGABYTES << 20;
+}
+
 void run_file_free(RunFile *self) {
     if (self) {
         g_ptr_array_unref(self->runs);

@@ -6,6 +6,9 @@
 /* A row with no outputs says `failed`; or, if the runs are `wanted`, nothing. */
 char *run_csv_write(const RunTable *table, bool wanted);
 
+/* Whether that text is within the limits of run_file_read. */
+bool run_csv_is_importable(const RunTable *table, const char *text);
+
 typedef struct {
     GPtrArray *runs;   /* Of StoredRun, each once. */
     GPtrArray *places; /* "FILE:LINE" of each. */

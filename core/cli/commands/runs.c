@@ -78,6 +78,13 @@ static bool export_runs(Session *self, const char *path, GError **error) {
     if (!output_write(path, text, error)) {
         return false;
     }
+    if (!run_csv_is_importable(table, text)) {
+        warnings_add(self->warnings, "export",
+                     "The file is too large for one --import, which takes %d MB, %d lines and %d "
+                     "cells. To move the runs, copy the study's %s file; or import them in parts, "
+                     "each with the header.",
+                     MAX_FILE_MEGABYTES, MAX_TABLE_LINES, MAX_CELLS, STORE_ENDING);
+    }
     tell(self, "Exported", "exported", table->count / MAX(self->study->sweep.count, 1));
     return true;
 }
