@@ -190,6 +190,9 @@ Warnings *campaign_warnings(const Campaign *self) {
     warn_of_precision(self, all);
     if (self->ensemble) {
         diagnose_posterior(self->study, self->posterior->measurements, self->ensemble, all);
+        if (self->modes) {
+            diagnose_modes(&self->study->prior, self->ensemble, self->modes, all);
+        }
         warnings_merge(all, self->ensemble->warnings, "");
         derived_values_warn(self->derived, all);
     }

@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "loop/identifiability.h"
+#include "loop/posterior/modes.h"
 #include "runtime/precision.h"
 
 #include <math.h>
@@ -115,6 +116,24 @@ void diagnose_posterior(const Study *study, const Measurements *measurements,
     diagnose_priors(&study->prior, ensemble, warnings);
     diagnose_limits(study, ensemble, warnings);
     diagnose_combinations(study, ensemble, warnings);
+}
+
+void diagnose_modes(const Prior *prior, const Ensemble *ensemble, const GPtrArray *modes,
+                    Warnings *warnings) {
+    g_autoptr(GString) numbers = g_string_new(NULL);
+    size_t count = 0;
+    for (size_t m = 0; m < modes->len; m++) {
+        if (mode_is_doubtful(prior, ensemble, modes, m)) {
+            g_string_append_printf(numbers, "%s%zu", count++ ? ", " : "", m + 1);
+        }
+    }
+    if (count > 0) {
+        warnings_add(warnings, "doubtful peaks",
+                     "%s %s of the posterior may not be real: a small peak near a larger one can "
+                     "be a clump of related particles in its tail. A real peak stays with another "
+                     "--seed and more --particles.",
+                     count > 1 ? "Peaks" : "Peak", numbers->str);
+    }
 }
 
 void diagnose_score(const Runtime *runtime, const Score *score, Warnings *warnings) {

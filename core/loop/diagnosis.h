@@ -7,4 +7,7 @@
 
 void diagnose_posterior(const Study *study, const Measurements *measurements,
                         const Ensemble *ensemble, Warnings *warnings);
+/* `modes` are from modes_find. */
+void diagnose_modes(const Prior *prior, const Ensemble *ensemble, const GPtrArray *modes,
+                    Warnings *warnings);
 void diagnose_score(const Runtime *runtime, const Score *score, Warnings *warnings);

@@ -11,7 +11,11 @@
  * well short. */
 static const double SLIGHT_ISOLATION = 0.03, SOME_ISOLATION = 0.25;
 static const double TIGHT = 0.05, SLIGHT_GAIN = 0.03; /* In nats. */
-enum { MOST_FITTED_OUTPUTS = 128 };
+enum {
+    MOST_FITTED_OUTPUTS = 128,
+    /* With fewer particles, the cells' allowance falls short for outputs that ripple. */
+    FEWEST_FOR_ALLOWANCE = 1000
+};
 
 static const boed_option options[] = {
     {.name = "runs",
@@ -84,17 +88,18 @@ static void offer_entropy(const Sample *sample, Arena *arena, boed_score *score)
     }
 }
 
-/* Cells whose targets differ bound the rest only if the outputs change little across the narrowest.
- */
+/* Cells whose targets differ bound the rest only if the outputs change little across the narrowest,
+ * and there are particles enough to show what the wider ones lose. */
 static boed_status check_cells(const Sample *sample, Arena *arena, CellBounds *cells) {
     const boed_question *question = sample->question;
     if (question->ranking || cells->pure || cells->least_rest.value < SLIGHT_GAIN) {
         return BOED_OK;
     }
     const double runs = question->host->number(question->host, "runs") * (double)question->count;
+    const bool too_few = question->count < FEWEST_FOR_ALLOWANCE;
     bool rough = false;
-    const boed_status status = roughness_find(&rough, arena, sample, runs);
-    if (rough) {
+    const boed_status status = too_few ? BOED_OK : roughness_find(&rough, arena, sample, runs);
+    if (too_few || rough) {
         cells->upper = sample->whole.upper;
         cells->least_rest = (Average){0, 0};
     }

@@ -64,6 +64,22 @@ def test_peaks_are_counted(shape):
     assert len(modes(study(*arguments))) == count
 
 
+@pytest.mark.many_seeds
+def test_a_clump_on_a_thin_ridge_is_not_passed_off_as_a_peak():
+    """The ridge is one peak, but about one seed in eight leaves a clump near an end."""
+    name = study("b - sin(3 * a)", PAIR, 0.03, [(1, 0)])
+    for seed in range(32):
+        reply = boed("posterior --no-cache --seed", seed, name)
+        warned = any("may not be real" in warning for warning in reply["warnings"])
+        assert warned == (len(reply["posterior"]["modes"]) > 1)
+
+
+def test_a_small_peak_far_from_the_rest_is_not_doubted():
+    reply = boed("posterior", study(*SHAPES["a small peak"][1:]))
+    assert reply["posterior"]["modes"][1]["share"] < 0.1
+    assert reply["warnings"] == []
+
+
 @pytest.mark.parametrize(
     ("prior", "words"),
     [

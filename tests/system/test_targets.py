@@ -27,11 +27,12 @@ def holds(found, exact, gap, error):
     assert found["eig"] == pytest.approx(exact, abs=error)
 
 
-def drawn_scores(seeds):
+def drawn_scores(seeds, particles=1024):
     for seed in seeds:
         known = known_targets.draw(seed)
         write("drawn.csv", known.data)
-        yield score(f"eig --at x=1 --seed {seed}", write("drawn.ini", known.study)), known.gain
+        words = f"eig --at x=1 --seed {seed} --particles {particles}"
+        yield score(words, write("drawn.ini", known.study)), known.gain
 
 
 PAIR = "a = normal(0, 1); b = normal(0, 1)"
@@ -52,6 +53,13 @@ def test_the_bounds_cover_drawn_models():
     assert not [found for found, exact in results if misses(found, exact, 4)]
     assert np.mean([found["upper"] - found["lower"] for found, _ in results]) < 0.08
     assert np.mean([(found["eig"] - exact) ** 2 for found, exact in results]) < 0.05**2
+
+
+@pytest.mark.parametrize("particles", [256, 512])
+def test_few_particles_bound_a_target_that_ripples_the_spread(particles):
+    """Every eighth model is of that shape, which cells of few particles cannot follow."""
+    for found, exact in drawn_scores(range(7, 48, 8), particles):
+        assert not misses(found, exact, 4), found
 
 
 def gain_of_waves():
@@ -106,6 +114,22 @@ def test_a_spread_among_many_nuisances():
     assert any("wide" in warning for warning in reply["warnings"])
     for key in ("eig", "lower"):
         assert all(a[key] <= b[key] for a, b in itertools.pairwise(scores))
+
+
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(s, marks=pytest.mark.many_seeds) for s in (1, 2))]
+)
+def test_a_batch_about_a_spread_repeats_no_subject(seed):
+    """The fourth subject adds 0.07 nats, and a repeat nothing. On 128 particles, luck reverses that
+    about every other time."""
+    own = study(
+        "y = spread * offset[subject]",
+        "spread = lognormal(0, 0.5); offset[4] = normal(0, 1)",
+        "y = normal(0.01)",
+        design="subject = integer(1, 4)",
+    )
+    batch = boed(f"suggest --target spread --batch 4 --seed {seed}", own)["experiments"]
+    assert sorted(found["design"]["subject"] for found in batch) == [1, 2, 3, 4]
 
 
 def test_a_nuisance_teaches_nothing_wherever_it_stands_among_the_parameters():

@@ -1,5 +1,6 @@
 #include "loop/search/member.h"
 
+#include "loop/search/rivals.h"
 #include "runtime/progress.h"
 
 #include <math.h>
@@ -36,7 +37,7 @@ static bool optimize(Search *search, size_t budget, bool *found, GError **error)
     budget_allow(&campaign->budget, budget ? budget - reserve : NO_LIMIT);
     const bool done = search_optimize(search, found, error);
     budget_allow(&campaign->budget, budget ? campaign->budget.runs_left + reserve : NO_LIMIT);
-    return done;
+    return done && (!*found || rivals_review(search, error));
 }
 
 /* On noise that the search never saw, or the luck that made it the winner would count as gain. */

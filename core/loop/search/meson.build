@@ -7,6 +7,7 @@ loop_sources += files(
   'greedy.c',
   'grid.c',
   'member.c',
+  'rivals.c',
   'search.c',
   'selection.c',
 )

@@ -43,7 +43,12 @@ static GBytes *visit_key(const Search *self, const double *design, size_t partic
     return g_byte_array_free_to_bytes(key);
 }
 
-static bool visit(Search *self, const double *design, size_t particles, double *merit,
+bool search_has_settled(const Search *self, const double *design) {
+    g_autoptr(GBytes) key = visit_key(self, design, self->geometry.search.max_particles);
+    return g_hash_table_contains(self->visits, key);
+}
+
+bool search_visit(Search *self, const double *design, size_t particles, double *merit,
                   GError **error) {
     g_autoptr(GBytes) key = visit_key(self, design, particles);
     Visit *visit = g_hash_table_lookup(self->visits, key);
@@ -90,7 +95,7 @@ static bool visit_group(Search *self, const double *points, size_t count, size_t
         predictions_prepare(self->selection->campaign->predictions, PURPOSE_SCORE, designs, allowed,
                             selection_step(self->selection, self->member), particles, error);
     for (size_t i = 0; done && i < allowed; i++) {
-        done = visit(self, designs + i * dimensions, particles, &merits[owners[i]], error);
+        done = search_visit(self, designs + i * dimensions, particles, &merits[owners[i]], error);
     }
     return done;
 }

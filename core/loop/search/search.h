@@ -36,6 +36,13 @@ Search *search_new(Selection *selection, size_t member, SearchLog log, GError **
 void search_free(Search *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Search, search_free)
 
+/* A design's merit, which is scored only once on each number of particles. It may leave the design
+ * in the member's place. */
+bool search_visit(Search *self, const double *design, size_t particles, double *merit,
+                  GError **error);
+/* Whether the design has been scored on all the particles. */
+bool search_has_settled(const Search *self, const double *design);
+
 /* These three leave their design in the member's place. */
 
 /* Runs the optimizer. `found` is false if every design that it tried was unusable. */
