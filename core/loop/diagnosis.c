@@ -2,7 +2,7 @@
 
 #include "base/number.h"
 #include "loop/identifiability.h"
-#include "loop/posterior/modes.h"
+#include "loop/posterior/clumps.h"
 #include "runtime/precision.h"
 
 #include <math.h>
@@ -128,11 +128,11 @@ void diagnose_modes(const Prior *prior, const Ensemble *ensemble, const GPtrArra
         }
     }
     if (count > 0) {
-        warnings_add(warnings, "doubtful peaks",
-                     "%s %s of the posterior may not be real: a small peak near a larger one can "
-                     "be a clump of related particles in its tail. A real peak stays with another "
-                     "--seed and more --particles.",
-                     count > 1 ? "Peaks" : "Peak", numbers->str);
+        warnings_add(
+            warnings, "doubtful peaks",
+            "%s %s of the posterior may not be real, but a clump of related particles in its tail. "
+            "A real peak keeps its place and share with another --seed and more --particles.",
+            count > 1 ? "Peaks" : "Peak", numbers->str);
     }
 }
 

@@ -74,6 +74,17 @@ def test_a_clump_on_a_thin_ridge_is_not_passed_off_as_a_peak():
         assert warned == (len(reply["posterior"]["modes"]) > 1)
 
 
+@pytest.mark.many_seeds
+def test_a_clump_far_out_in_a_heavy_tail_is_not_passed_off_as_a_peak():
+    """Two rows with Cauchy noise have one peak. About one seed in thirty leaves a clump."""
+    name = study("a + b * x", "a = normal(0, 100); b = normal(0, 100)", 1, [(0, 1), (1, 2)])
+    for seed in range(100, 140):
+        words = "posterior --no-cache --particles 256 --set outputs.y=student(1,0.1) --seed"
+        reply = boed(words, seed, name)
+        warned = any("may not be real" in warning for warning in reply["warnings"])
+        assert warned == (len(reply["posterior"]["modes"]) > 1)
+
+
 def test_a_small_peak_far_from_the_rest_is_not_doubted():
     reply = boed("posterior", study(*SHAPES["a small peak"][1:]))
     assert reply["posterior"]["modes"][1]["share"] < 0.1

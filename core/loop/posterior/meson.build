@@ -1,4 +1,5 @@
 loop_sources += files(
+  'clumps.c',
   'ensemble.c',
   'likelihood.c',
   'measurements.c',

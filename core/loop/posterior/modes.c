@@ -15,10 +15,7 @@ enum {
     PARTICLES_PER_SLANT = 20,
     MOST_SLANTING = 32,
     STARTS = 8,
-    ROUNDS = 16,
-    /* A clump of related particles has under this part of them all, or under this many. */
-    CLUMP_PART = 8,
-    CLUMP_SIZE = 64
+    ROUNDS = 16
 };
 
 /* Some particles, as the parameters' normal scores, in which every prior has one peak. */
@@ -200,52 +197,6 @@ GPtrArray *modes_find(const Prior *prior, const Ensemble *ensemble) {
     }
     g_ptr_array_sort(groups, by_size);
     return groups;
-}
-
-typedef struct {
-    double low, high;
-} Extent;
-
-/* Of each parameter's normal scores. */
-static Extent *mode_extents(const Prior *prior, const Ensemble *ensemble, const GArray *mode) {
-    const size_t size = prior->count;
-    Extent *extents = g_new0(Extent, size);
-    g_autofree double *scores = g_new(double, size);
-    for (size_t i = 0; i < mode->len; i++) {
-        prior_scores(prior, ensemble->latents + g_array_index(mode, size_t, i) * size, scores);
-        for (size_t p = 0; p < size; p++) {
-            extents[p].low = i ? fmin(extents[p].low, scores[p]) : scores[p];
-            extents[p].high = i ? fmax(extents[p].high, scores[p]) : scores[p];
-        }
-    }
-    return extents;
-}
-
-/* Whether, in some parameter, the gap between two peaks is wider than either. */
-static bool are_far_apart(const Extent *one, const Extent *other, size_t size) {
-    for (size_t p = 0; p < size; p++) {
-        const double gap = fmax(one[p].low - other[p].high, other[p].low - one[p].high);
-        if (gap > fmax(one[p].high - one[p].low, other[p].high - other[p].low)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool mode_is_doubtful(const Prior *prior, const Ensemble *ensemble, const GPtrArray *modes,
-                      size_t index) {
-    const GArray *mode = modes->pdata[index];
-    if (mode->len >= MAX(ensemble->count / CLUMP_PART, CLUMP_SIZE)) {
-        return false;
-    }
-    g_autofree Extent *own = mode_extents(prior, ensemble, mode);
-    for (size_t larger = 0; larger < index; larger++) {
-        g_autofree Extent *other = mode_extents(prior, ensemble, modes->pdata[larger]);
-        if (!are_far_apart(own, other, prior->count)) {
-            return true;
-        }
-    }
-    return false;
 }
 
 Summary mode_summary(const GArray *mode, const double *values, size_t stride) {

@@ -6,11 +6,6 @@
 /* An array with a GArray of size_t for each peak, largest first: the numbers of its particles. */
 GPtrArray *modes_find(const Prior *prior, const Ensemble *ensemble);
 
-/* Whether peak `index` is so small, and so near another, that it may be only a clump of related
- * particles in that one's tail. */
-bool mode_is_doubtful(const Prior *prior, const Ensemble *ensemble, const GPtrArray *modes,
-                      size_t index);
-
 static inline double mode_share(const GArray *mode, const Ensemble *ensemble) {
     return (double)mode->len / (double)ensemble->count;
 }
