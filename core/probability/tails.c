@@ -4,8 +4,10 @@
 #include "probability/counts.h"
 #include "probability/gamma_ratio.h"
 
+#include <boed/host.h>
 #include <glib.h>
 #include <math.h>
+#include <string.h>
 
 double tail_score(boed_family family, const boed_prediction *run, double value) {
     if (family == BOED_POISSON) {
@@ -18,13 +20,67 @@ double tail_score(boed_family family, const boed_prediction *run, double value) 
     return family == BOED_STUDENT ? student_score(run->shape, CLAMP(score, -1e308, 1e308)) : score;
 }
 
-double tail_log_probability(boed_family family, const boed_prediction *run, double value,
-                            boed_side side) {
+static double compute_tail(boed_family family, const boed_prediction *run, double value,
+                           boed_side side) {
     if (side == BOED_BELOW) {
         return normal_log_cdf(tail_score(family, run, value));
     }
     const bool counted = family == BOED_POISSON || family == BOED_BINOMIAL;
     return normal_log_cdf(-tail_score(family, run, value - counted));
+}
+
+/* Every simulated measurement beyond a limit asks for the same tail of every particle, and those
+ * of counts and of Student's t are slow. So each thread keeps the ones that it has computed. */
+enum { KEY_SIZE = 5, SLOTS = 1 << 16 };
+
+typedef struct {
+    size_t count;
+    struct {
+        double key[KEY_SIZE], tail; /* Free while key[0] is 0. */
+    } slots[SLOTS];
+} KnownTails;
+
+static KnownTails *known_tails(void) {
+    static GPrivate own = G_PRIVATE_INIT(g_free);
+    KnownTails *known = g_private_get(&own);
+    if (!known || known->count > SLOTS / 2) {
+        known = g_new0(KnownTails, 1);
+        g_private_replace(&own, known);
+    }
+    return known;
+}
+
+static size_t first_slot(const double *key) {
+    uint64_t bits[KEY_SIZE], hash = 0;
+    memcpy(bits, key, sizeof bits);
+    for (size_t i = 0; i < KEY_SIZE; i++) {
+        hash = boed_substream(hash, bits[i]);
+    }
+    return hash % SLOTS;
+}
+
+double tail_log_probability(boed_family family, const boed_prediction *run, double value,
+                            boed_side side) {
+    if (family != BOED_POISSON && family != BOED_BINOMIAL && family != BOED_STUDENT) {
+        return compute_tail(family, run, value, side);
+    }
+    const double key[KEY_SIZE] = {1 + 2.0 * family + (side == BOED_BELOW), value, run->center,
+                                  family == BOED_STUDENT ? run->scale : 0,
+                                  family == BOED_POISSON ? 0 : run->shape};
+    KnownTails *known = known_tails();
+    size_t i = first_slot(key);
+    for (; known->slots[i].key[0] != 0; i = (i + 1) % SLOTS) {
+        size_t same = 0;
+        while (same < KEY_SIZE && known->slots[i].key[same] == key[same]) {
+            same++;
+        }
+        if (same == KEY_SIZE) {
+            return known->slots[i].tail;
+        }
+    }
+    memcpy(known->slots[i].key, key, sizeof key);
+    known->count++;
+    return known->slots[i].tail = compute_tail(family, run, value, side);
 }
 
 /* The pair's probability is the integral, up to a, of the density at x times the distribution
