@@ -137,3 +137,14 @@ def test_killing_while_a_row_is_filled_loses_nothing():
     for conc, line in enumerate(lines, 1):
         filled, pending = (f"{conc},{rate},{note}" for rate in (conc**3, "pending"))
         assert (line == filled and conc in tried) or (line == pending and conc not in acknowledged)
+
+
+@pytest.mark.parametrize(("formula", "warns"), [("10 * exp(-a * t)", False), ("10 + 0 * a", True)])
+def test_an_added_gain_within_its_error_is_not_declared_to_be_none(formula, warns):
+    write("counts.csv", "t,y\n1,pending\n1.5,pending\n")
+    lines = "[model]", "use = formula", f"y = {formula}", "[parameters]", "a = lognormal(0, 0.5)"
+    lines += "[design]", "t = choice(0.0001)", "[outputs]", "y = poisson()"
+    reply = boed("suggest --particles 128", write("counts.ini", "\n".join(lines)))
+    assert reply["experiments"][0]["eig"] < 1e-4
+    assert (reply["experiments"][0]["upper_se"] < 1e-3) == warns
+    assert ("No design" in " ".join(reply["warnings"])) == warns

@@ -69,7 +69,9 @@ bool greedy_first(Selection *selection, size_t size, SearchLog log, size_t budge
     if (!search) {
         return false;
     }
-    if (score.eig < NEGLIGIBLE_GAIN && !(score.upper > 10 * NEGLIGIBLE_GAIN)) {
+    /* What a design adds to pending rows is a difference, which chance alone can bring to 0. */
+    const double chance = campaign->data->pending->len ? fmax(2 * score.upper_se, 0) : 0;
+    if (score.eig < NEGLIGIBLE_GAIN && !(score.upper + chance > 10 * NEGLIGIBLE_GAIN)) {
         warnings_add(campaign->warnings, "no gain",
                      "No design is expected to teach anything, so the choice is arbitrary. "
                      "Check that the outputs depend on the parameters, and the noise's size.");
