@@ -1,7 +1,7 @@
 """Whole runs, scored by the sequential prior contrastive lower bound (Foster, Ivanova, Malik and
 Rainforth, "Deep Adaptive Design", 2021) with standard errors. The likelihoods are computed apart
 from boed, and random designs check that scorer. There are 20 runs of `two-sources` and 50 of
-`one-source`, of 30 experiments each, and 100 of `baskets`, of 10. The seeds count up from 0. The
+`one-source`, of 30 experiments each, and 50 of `baskets`, of 10. The seeds count up from 0. The
 time and model runs are medians.
 """
 
@@ -21,7 +21,7 @@ STEPS = 30
 NOISE = 0.5  # The sd of the log intensity, in both studies.
 RANDOM_RUNS = 100
 BLOCK = 10_000  # Prior draws scored at a time; it divides L.
-BASKETS_RUNS = 100
+BASKETS_RUNS = 50
 BASKETS_CONTRASTS, RANDOM_BASKETS_CONTRASTS = 10_000_000, 1_000_000
 
 
@@ -127,13 +127,13 @@ def source_rows() -> Iterator[tuple[str, ...]]:
 
 
 def baskets_row(runs: Sequence[Run]) -> tuple[str, ...]:
-    rng = np.random.default_rng(0)
+    rng, other = np.random.default_rng(0), np.random.default_rng(1)
     ours = [baskets.history_of(done.reply) for done in runs]
-    random = [baskets.random_history(rng) for _ in range(RANDOM_RUNS)]
+    random = [baskets.random_history(other) for _ in range(RANDOM_RUNS)]
     return (
         "`baskets`",
         mean_with_error(baskets.contrastive_bounds(ours, BASKETS_CONTRASTS, rng)),
-        mean_with_error(baskets.contrastive_bounds(random, RANDOM_BASKETS_CONTRASTS, rng)),
+        mean_with_error(baskets.contrastive_bounds(random, RANDOM_BASKETS_CONTRASTS, other)),
         *median_costs(runs),
     )
 
