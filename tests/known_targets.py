@@ -60,8 +60,9 @@ def likelihoods(noise: str, sd: float, g: Array) -> tuple[str, str, Array]:
 
 
 def draw(seed: int) -> Known:
-    """The seeds go through every shape and noise in turn. The target is `t`: the parameter, a skewed
-    function of it, or whether it passes a threshold. Half have a row of data that ties a to b."""
+    """The seeds go through every shape and noise in turn. The target is `t`: the parameter, a
+    skewed function of it, or whether it passes a threshold. Half have a row of data that ties a to
+    b."""
     random = np.random.default_rng(seed)
     c, d = np.exp(random.uniform(-0.7, 0.7, 2)).round(2)
     sd = round(float(np.exp(random.uniform(np.log(0.1), np.log(0.7)))), 2)

@@ -34,8 +34,9 @@ Tally tally_sum(const Tally *one, const Tally *other) {
 static void warn_of_failures(const Tally *self, size_t failed, const char *first,
                              const char *meaning, Warnings *warnings) {
     if (failed > 0) {
-        warnings_add(warnings, meaning, "%zu of %zu model runs failed (%.3g%%)%s The first was at %s",
-                     failed, self->runs, 100.0 * (double)failed / (double)self->runs, meaning,
+        warnings_add(warnings, meaning,
+                     "%zu of %zu model runs failed (%.3g%%)%s The first was at %s", failed,
+                     self->runs, 100.0 * (double)failed / (double)self->runs, meaning,
                      first ? first : "an unknown input");
     }
 }

@@ -158,10 +158,9 @@ static boed_status bound_targets(const boed_question *question, boed_score *scor
     const char *const settings[] = {"runs", host->text(host, "runs"), NULL};
     const boed_status status = question->ask(question, "targeted", settings, score);
     const size_t outputs = question->noise->outputs;
-    const bool wanted = question->ranking
-                            ? saturation(score) > 0 && outputs <= MANY_OUTPUTS
-                            : !is_tight(score, host->number(host, "tolerance")) &&
-                                  outputs <= TOO_MANY_OUTPUTS;
+    const bool wanted = question->ranking ? saturation(score) > 0 && outputs <= MANY_OUTPUTS
+                                          : !is_tight(score, host->number(host, "tolerance")) &&
+                                                outputs <= TOO_MANY_OUTPUTS;
     if (status != BOED_OK || !wanted || question->count < FEWEST_FOR_MIXTURE) {
         return status;
     }
@@ -191,5 +190,6 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
 }
 
 BOED_ESTIMATOR(.name = "auto", .summary = "The best bounds of the others, cheapest first",
-               .options = options, .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_ANY_TARGET | BOED_HEEDS_LIMITS,
+               .options = options,
+               .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_ANY_TARGET | BOED_HEEDS_LIMITS,
                .estimate = estimate, .min_particles = gaussian_min_particles)

@@ -274,5 +274,6 @@ static boed_status estimate(void *self, const boed_question *question, boed_scor
 
 BOED_ESTIMATOR(.name = "mixture",
                .summary = "Bounds from Gaussian mixtures, for skewed or multi-modal outcomes",
-               .options = options, .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_ANY_TARGET | BOED_HEEDS_LIMITS,
+               .options = options,
+               .flags = BOED_HEEDS_TARGETS | BOED_HEEDS_ANY_TARGET | BOED_HEEDS_LIMITS,
                .estimate = estimate, .min_particles = gaussian_min_particles)

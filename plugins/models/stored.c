@@ -3,11 +3,12 @@
 
 #include <stdlib.h>
 
-static const boed_option OPTIONS[] = {{.name = "uses_step",
+static const boed_option OPTIONS[] = {
+    {.name = "uses_step",
      .type = BOED_FLAG,
      .fallback = "false",
      .help = "Whether the outputs depend on the experiment's number"},
-                                      {0}};
+    {0}};
 
 static boed_status create(const boed_setup *setup, void **self) {
     bool *uses_step = *self = malloc(sizeof *uses_step);

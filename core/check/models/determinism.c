@@ -174,6 +174,7 @@ static bool prepare_lanes(ConcurrentRuns *self, GError **error) {
         slow = g_get_monotonic_time() - began > SLOW_MICROSECONDS;
     }
     self->workers = MIN(self->fixture->model->runner.workers, slow ? 2 : FIXTURE_WORKERS);
+    g_assert(self->workers > 0);
     for (size_t lane = 0; lane < self->workers; lane++) {
         self->alone[lane] =
             model_fixture_draw(self->fixture, lane + 1, slow ? 1 : CONCURRENT_RUNS, false);

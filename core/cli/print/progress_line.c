@@ -1,8 +1,8 @@
 #include "cli/print/progress_line.h"
 
 #include "base/number.h"
-#include "runtime/progress.h"
 #include "cli/signals.h"
+#include "runtime/progress.h"
 
 #include <math.h>
 #include <pthread.h>

@@ -33,7 +33,8 @@ static void add_terms(const ContrastTerms *terms, const Subset *subset, double p
             const double weight = (odds > 0 ? small : 1) / (1 + small);
             const double lower = log_all - fmax(odds, 0) - log1p(small);
             const double others = weight < 1 ? (1 - weight) * (subset->sums[t].mean - own) : 0;
-            terms->lowers[j] += share * (prior_share > 0 ? defensive_mixture(lower, 0, prior_share) : lower);
+            terms->lowers[j] +=
+                share * (prior_share > 0 ? defensive_mixture(lower, 0, prior_share) : lower);
             terms->uppers[j] += share * (log_others - odds);
             terms->divergences[j] += share * (lower + others);
             terms->isolations[j] += share * weight;

@@ -24,11 +24,12 @@ typedef struct {
     double isolation;
 } Contrast;
 
-/* It bounds the gain about all parameters, whatever the targets. Check `arena->failed` before using the result. */
+/* It bounds the gain about all parameters, whatever the targets. Check `arena->failed` before using
+ * the result. */
 boed_status contrast_particles(Contrast *contrast, Arena *arena, const boed_question *question);
 
-/* The same for the `spreads` and `measurements` that `contrast` has already. In the lower terms, the
- * posterior leaves `prior_share` of its weight spread evenly. */
+/* The same for the `spreads` and `measurements` that `contrast` has already. In the lower terms,
+ * the posterior leaves `prior_share` of its weight spread evenly. */
 boed_status contrast_measurements(Contrast *contrast, Arena *arena, const boed_question *question,
                                   double prior_share);
 

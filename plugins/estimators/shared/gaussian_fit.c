@@ -9,7 +9,7 @@ static const double OVERHEAD_OF_OUTPUT = 100;
 typedef struct {
     const boed_question *question;
     GaussianFit *fit;
-    double *centers;         /* Scratch for each fold. */
+    double *centers; /* Scratch for each fold. */
     bool fitted[FOLDS];
 } Scoring;
 

@@ -10,7 +10,7 @@ typedef struct {
     Measurements measurements;
     Span span;
     Regression folds[FOLDS];
-    Average lower, upper; /* NaN where there is no bound. */
+    Average lower, upper;    /* NaN where there is no bound. */
     double *lowers, *uppers; /* Each particle's term of them. */
     double eig;
 } GaussianFit;

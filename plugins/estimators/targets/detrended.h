@@ -1,5 +1,6 @@
-/* Measurements in the cells' order, less their trend. Taking away a function of the targets does not
- * change what is left to learn once they are known, and lets much wider cells pass for alike. */
+/* Measurements in the cells' order, less their trend. Taking away a function of the targets does
+ * not change what is left to learn once they are known, and lets much wider cells pass for alike.
+ */
 #pragma once
 
 #include "sample.h"

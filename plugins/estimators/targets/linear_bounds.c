@@ -11,15 +11,16 @@ static const double ROUNDING = 1e-16;
 typedef struct {
     const boed_question *question;
     GaussianFit fit;
-    double *slopes;   /* targets x parameters, on the latents. */
-    double *whitened; /* The same on one fold's whitened latents. */
+    double *slopes;         /* targets x parameters, on the latents. */
+    double *whitened;       /* The same on one fold's whitened latents. */
     Gaussian before, after; /* The targets' error, without and with a measurement. */
     double *scratch;        /* Room for three latents. */
     double *gains, *gaps;   /* Each particle's terms. */
 } Linear;
 
 /* Whether a target, or else its logarithm, is exactly linear in the latents. */
-static bool find_slopes(const Linear *self, const Gaussian *latents, size_t target, bool logarithm) {
+static bool find_slopes(const Linear *self, const Gaussian *latents, size_t target,
+                        bool logarithm) {
     const boed_question *question = self->question;
     const size_t size = question->parameters;
     double *slopes = memset(self->slopes + target * size, 0, size * sizeof(double));
@@ -136,7 +137,8 @@ boed_status linear_bounds_find(Average *lower, Average *upper, Arena *arena, con
         }
     }
     /* Before any data the targets' own density is exact, so the gain is a bound as it stands. */
-    *lower = question->from_prior ? average(self.gains, question->count) : widened(&self, -1, terms);
+    *lower =
+        question->from_prior ? average(self.gains, question->count) : widened(&self, -1, terms);
     *upper = widened(&self, 1, terms);
     return BOED_OK;
 }

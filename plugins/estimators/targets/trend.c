@@ -7,8 +7,8 @@
 
 /* Particles for each coefficient: the fewest in a cell that is fitted, and in a narrow cell. */
 enum { FEWEST_EACH = 3, NARROW_EACH = 16 };
-/* Twice the log likelihood that a line must gain to be used at all, beyond one for each coefficient.
- * Scatter alone does so about once in 300 cells. At twice as much it is used whole. */
+/* Twice the log likelihood that a line must gain to be used at all, beyond one for each
+ * coefficient. Scatter alone does so about once in 300 cells. At twice as much it is used whole. */
 static const double STANDS_OUT = 9;
 
 /* An orthonormal basis of the straight lines in one cell. */
