@@ -18,7 +18,7 @@ from posteriors import (
     warned,
 )
 from scipy import special, stats
-from support import boed, call, refused, write
+from support import STUDIES, boed, call, refused, write
 
 ALDI = "--sampler aldi"
 METROPOLIS = f"{ALDI} --set sampler.metropolis=true"
@@ -147,6 +147,22 @@ def test_smc_finds_a_narrow_peak_that_only_the_last_row_points_to(seed):
     reply = posterior(f"--seed {seed}")
     check(reply, *quadrature(log_density, (1 - 1e-4, 1 + 1e-4)))
     assert not warned(reply, "cannot explain")
+
+
+def test_smc_warns_when_a_few_precise_rows_may_hide_a_peak():
+    # A broad peak has log evidence 6.6. A narrow one, which 8,192 particles find, makes it 10.5.
+    write("s.ini", (STUDIES / "baskets.ini").read_text())
+    write(
+        "s.csv",
+        "a1,a2,a3,b1,b2,b3,rating\n"
+        "67.079257,72.729861,98.746299,66.929382,72.146056,100,-0.00024381937\n"
+        "99.479167,0,87.881107,100,2.9952456,87.742746,-0.065610958\n"
+        "0,100,68.872473,4.3484278,100,69.153863,-0.073091835\n"
+        "16.417265,0,82.371466,83.87683,93.54899,100,-0.34288228\n"
+        "70.637919,66.109817,0.5584597,70.671077,66.158245,0,0.043787002\n",
+    )
+    reply = posterior()
+    assert warned(reply, "different places") or reply["posterior"]["log_evidence"] > 10
 
 
 def test_smc_warns_when_it_cannot_mix():

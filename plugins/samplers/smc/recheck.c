@@ -10,6 +10,8 @@
 enum { SIMULATED_ROWS = 32, MOST_PASSES = 3 };
 /* In nats: as much as a value ten standard deviations from its prediction. */
 static const double GROSS_SURPRISE = 50;
+/* The rows are twenty times less likely than the particles expected. */
+static const double MILD_SURPRISE = 3;
 
 /* A censored number is left out of what a row is expected to add: it adds no more than 0. */
 static bool is_exact(const boed_data *data, size_t output) {
@@ -66,6 +68,11 @@ void recheck_record(Recheck *recheck, const Population *population, const boed_d
 
 bool recheck_is_due(const Recheck *recheck) {
     return recheck->surprise == INFINITY;
+}
+
+bool recheck_is_advised(const Recheck *recheck, const boed_data *data) {
+    return recheck->surprise > MILD_SURPRISE && data->parameters <= FEW_PARAMETERS &&
+           data->rows <= 2 * data->parameters;
 }
 
 /* The gap between two evidences, or 0 if chance could explain it. */

@@ -28,6 +28,10 @@ void recheck_record(Recheck *recheck, const Population *population, const boed_d
 
 bool recheck_is_due(const Recheck *recheck);
 
+/* Whether a mild surprise merits a recheck before particles are handed out. With few rows for each
+ * parameter, separate narrow peaks can each fit them all, and a recheck is still cheap. */
+bool recheck_is_advised(const Recheck *recheck, const boed_data *data);
+
 /* Tempers all the rows from the prior until two passes agree on the evidence, and merges them with
  * `population`. If that has not settled all the rows, it is replaced. If a gross surprise is
  * left unexplained, one more pass takes the rows last first. */

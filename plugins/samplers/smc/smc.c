@@ -226,7 +226,8 @@ static boed_status draw_from_fit(const Smc *smc, const boed_data *data, Arena *a
 static boed_status finish_particles(Population *population, Recheck *recheck,
                                     const boed_data *data) {
     boed_status status = BOED_OK;
-    if (population->state.settled_rows < data->rows || recheck_is_due(recheck))
+    if (population->state.settled_rows < data->rows || recheck_is_due(recheck) ||
+        recheck_is_advised(recheck, data))
         status = recheck_run(recheck, population, data, stream_for(data, FOR_RECHECK));
     if (status == BOED_OK && population_is_weighted(population))
         status =
