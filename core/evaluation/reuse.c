@@ -120,7 +120,7 @@ static size_t list_missing(Window *self, SingleRun **missing) {
     return count;
 }
 
-static bool make(Window *self, SingleRun **runs, size_t count, GError **error) {
+static bool make_at_once(Window *self, SingleRun **runs, size_t count, GError **error) {
     Reuse *reuse = self->reuse;
     const bool unproven = !reuse->execution.any_done;
     if (unproven) {
@@ -132,6 +132,14 @@ static bool make(Window *self, SingleRun **runs, size_t count, GError **error) {
         self->retries -= MIN(runs[i]->retried, self->retries);
     }
     return done;
+}
+
+/* Spreading parts runs that could share their work. One good run shows that it is not needed. */
+static bool make(Window *self, SingleRun **runs, size_t count, GError **error) {
+    const Execution *execution = &self->reuse->execution;
+    const size_t first = count > 1 && execution->model->shares && !execution->any_done ? 1 : 0;
+    return (first == 0 || make_at_once(self, runs, first, error)) &&
+           make_at_once(self, runs + first, count - first, error);
 }
 
 static bool make_missing(Window *self, GError **error) {

@@ -72,7 +72,10 @@ def test_a_strangers_model_shares_its_work_and_changes_no_digit(flags, more):
     alone = boed(GRID, "--no-cache")
     assert solutions() == alone["model_runs"] == 20 * 64 and "too late" in str(alone["warnings"])
     decay("variable == 0", flags)
-    assert boed(f"{GRID} {more} --threads 3") == alone
+    shared = boed(f"{GRID} {more} --threads 3")
+    if "keep_runs" in more:
+        assert "failed runs are stored" in shared["warnings"].pop()
+    assert shared == alone
     assert solutions() <= 5 * 64
 
 
