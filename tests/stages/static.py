@@ -77,7 +77,7 @@ def mypy(paths: list[Path]) -> Tally:
     for folder in sorted({path.parent for path in paths}):
         own = [path for path in paths if path.parent == folder]
         # mypy finds the neighbours of NAME.py by itself, but not those of a bare script.
-        neighbours = f"MYPYPATH=tests{'' if own[0].suffix else f':{folder}'}"
+        neighbours = f"MYPYPATH=tests:sdk/python{'' if own[0].suffix else f':{folder}'}"
         words = ("env", neighbours, PYTHON, "-m", "mypy", "--cache-dir", BUILD / "mypy")
         tally += command(f"mypy {folder}", *words, *own)
     return tally

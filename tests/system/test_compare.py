@@ -66,6 +66,7 @@ def test_probabilities_and_gains_are_the_exact_ones(sds):
 
 
 @pytest.mark.parametrize("y", [1.4, 2.5, 4.5])
+@pytest.mark.many_seeds
 def test_an_unlikely_model_keeps_its_true_weight_and_still_guides_the_choice(y):
     """The square has a probability of 5%, 0.07% and 2e-9."""
     names = study("line.ini", 0.2), study("square.ini", 0.2)
@@ -103,6 +104,7 @@ def test_the_order_of_variables_and_outputs_does_not_matter():
     assert replies[0]["eig"] > 0.05
 
 
+@pytest.mark.many_seeds
 def test_the_first_study_gives_the_data_and_the_designs():
     names = study("line.ini"), study("square.ini", design="x = range(0, 0.1)")
     write_data()
@@ -132,6 +134,7 @@ def test_batches_pending_rows_and_budgets():
     assert reply["model_runs"] - reply["update_runs"] <= 900
 
 
+@pytest.mark.many_seeds
 def test_each_study_keeps_its_runs_and_no_digit_depends_on_them_or_the_workers():
     names = study("line.ini"), study("square.ini")
     write_data()

@@ -97,6 +97,7 @@ def test_a_first_fit_to_few_runs_is_not_too_sure():
         assert_holds(score(f"eig enzyme.ini --at conc=1.1 {GP} --no-cache --seed {seed}"), true)
 
 
+@pytest.mark.many_seeds
 def test_every_run_is_counted_and_a_settled_answer_repeats():
     other, made = piped(), 0
     for words in "suggest", "suggest --batch 2", "posterior", "predict --at conc=2":

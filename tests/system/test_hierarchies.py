@@ -57,6 +57,7 @@ def test_censored_groups_with_two_modes_each():
     check(posterior(), [*np.ravel(means), *[0] * 8], [*np.ravel(sds), *[1] * 8], sum(logs), 0.2)
 
 
+@pytest.mark.many_seeds
 def test_a_dependence_that_only_the_posterior_shows_is_not_missed():
     """The second row reads a1 only within a narrow window, into which another forces a1."""
     second = "a2 + (abs(a1 - 4.5) < 0.03) * 100 * (a1 - 4.5)"

@@ -248,6 +248,7 @@ FORMS = [
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.many_seeds
 def test_the_same_work_at_the_bench_gives_the_same_answer_in_every_form(seed):
     answers = []
     for more, start in FORMS:

@@ -142,6 +142,7 @@ PROBLEMS = {
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.many_seeds
 def test_multistart_finds_the_best_design(name):
     reached, runs = PROBLEMS[name].solve()
     assert reached >= PROBLEMS[name].share
@@ -187,6 +188,7 @@ def test_multistart_outlasts_a_fluke_on_few_particles():
     assert sum(0.15 < each["design"]["x"] < 0.5 for each in found) <= 4
 
 
+@pytest.mark.many_seeds
 def test_multistart_uses_a_large_budget_only_on_a_hard_problem():
     easy, hard = PROBLEMS["corner"], PROBLEMS["ripples"]
     assert easy.solve("--budget 300000")[1] == easy.solve()[1]
@@ -293,6 +295,7 @@ def test_eki_follows_the_flow_of_the_paper():
 
 
 @pytest.mark.parametrize("problem", ["merits near 1e-12", "merits near 1e+12", "corner"])
+@pytest.mark.many_seeds
 def test_eki_needs_no_settings(problem):
     assert PROBLEMS[problem].solve("--optimizer eki --particles 128")[0] >= 0.98
 

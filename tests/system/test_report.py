@@ -165,6 +165,7 @@ def report(words, *more):
     return boed(f"report {words} --out page.html", *more)
 
 
+@pytest.mark.many_seeds
 def test_a_browser_shows_every_section_with_legible_labels_and_no_injected_markup():
     nasty = "<img src=x>&amp;<script>alert(1)"
     shutil.copy("enzyme.ini", f"{nasty}.ini")

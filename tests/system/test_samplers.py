@@ -149,6 +149,7 @@ def test_smc_finds_a_narrow_peak_that_only_the_last_row_points_to(seed):
     assert not warned(reply, "cannot explain")
 
 
+@pytest.mark.many_seeds
 def test_smc_warns_when_a_few_precise_rows_may_hide_a_peak():
     # A broad peak has log evidence 6.6. A narrow one, which 8,192 particles find, makes it 10.5.
     write("s.ini", (STUDIES / "baskets.ini").read_text())

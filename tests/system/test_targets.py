@@ -93,6 +93,7 @@ def test_yes_or_no_answers_give_a_small_gain_its_digits(particles):
     holds(score("eig --at x=1 --target a --particles", particles, own), exact, 0.005, 0.002)
 
 
+@pytest.mark.many_seeds
 def test_a_spread_among_many_nuisances():
     """The sum of the squares is all that counts, and its logarithm is the spread's plus noise."""
     own = study(

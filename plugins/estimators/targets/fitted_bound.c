@@ -50,7 +50,10 @@ static bool fit_scales(const Fitting *self, Density *density) {
     const Fold fold = density->trend.held_out;
     double *left = arena_doubles(&density->arena, count * rank);
     double *sums = arena_doubles(&density->arena, rank);
-    for (size_t i = 0; sums && left && i < count * rank; i++) {
+    if (!left || !sums) {
+        return false;
+    }
+    for (size_t i = 0; i < count * rank; i++) {
         double squares = 0;
         for (size_t r = 0; r < self->draws; r++) {
             const double error = density->observed[(i / rank * self->draws + r) * rank + i % rank] -

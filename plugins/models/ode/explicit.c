@@ -113,7 +113,8 @@ bool explicit_step(Explicit *self, double longest) {
     const size_t states = self->segment->system->states;
     const double length = self->segment->stop - self->segment->start;
     memcpy(self->rates, self->rates + STAGES * states, states * sizeof(double));
-    for (double most_growth = 10; self->trouble < MOST_TROUBLE; most_growth = 1) {
+    for (bool is_retry = false; self->trouble < MOST_TROUBLE; is_retry = true) {
+        const double most_growth = is_retry ? 1 : 10;
         const double wanted = MIN(self->next_step, longest);
         const bool is_last = wanted >= length - self->elapsed;
         self->step = is_last ? length - self->elapsed : wanted;
