@@ -221,7 +221,7 @@ static boed_status run(Command *self, const boed_batch *batch, size_t row) {
     g_autofree char *folder = scratch_new();
     if (!folder) {
         return boed_fail(batch->host, "cannot make a folder in %s: %s. Set TMPDIR to another place",
-                         g_get_tmp_dir(), g_strerror(errno));
+                         scratch_parent(), g_strerror(errno));
     }
     boed_status status = invocation_write_files(&self->invocation, self->values, folder);
     status = status == BOED_OK ? execute(self, folder) : status;

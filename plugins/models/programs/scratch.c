@@ -9,8 +9,14 @@
 
 enum { ENDING_BYTES = 256 << 10 };
 
+/* Not g_get_tmp_dir, whose lock the thread sanitizer cannot see. */
+const char *scratch_parent(void) {
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}
+
 char *scratch_new(void) {
-    g_autofree char *base = g_canonicalize_filename(g_get_tmp_dir(), NULL);
+    g_autofree char *base = g_canonicalize_filename(scratch_parent(), NULL);
     g_autofree char *folder = g_build_filename(base, "boed-run-XXXXXX", NULL);
     return mkdtemp(folder) ? g_steal_pointer(&folder) : NULL;
 }

@@ -7,6 +7,7 @@
 
 /* Makes an empty folder under TMPDIR, and returns its absolute path. */
 char *scratch_new(void);
+const char *scratch_parent(void);
 /* Removes it with all that it holds, and never follows a link. */
 void scratch_remove(const char *folder);
 
