@@ -236,6 +236,7 @@ def test_the_answer_is_an_allowed_design_that_works(name, problem):
     [(name, count) for name in OPTIMIZERS for count in (1, 5)]
     + [("grid", 300), ("multistart", 300), ("multistart", 100_000)],
 )
+@pytest.mark.many_seeds
 def test_the_best_candidate_is_found(name, count):
     rows = np.random.default_rng(count).uniform(size=(count, 2)).round(4)
     np.savetxt("rows.csv", rows, fmt="%.4f", delimiter=",", header="x1,x2", comments="")

@@ -56,6 +56,7 @@ def test_auto_does_without_the_isolation_and_bounds_of_a_replaced_contrastive():
 
 
 @pytest.mark.parametrize("name", ["gaussian", "smc"])
+@pytest.mark.many_seeds
 def test_checks_do_not_rest_on_the_formula_plugin(name):
     replace(
         "formula",

@@ -56,6 +56,7 @@ def test_the_bounds_cover_drawn_models():
 
 
 @pytest.mark.parametrize("particles", [256, 512])
+@pytest.mark.many_seeds
 def test_few_particles_bound_a_target_that_ripples_the_spread(particles):
     """Every eighth model is of that shape, which cells of few particles cannot follow."""
     for found, exact in drawn_scores(range(7, 48, 8), particles):
@@ -120,6 +121,7 @@ def test_a_spread_among_many_nuisances():
 @pytest.mark.parametrize(
     "seed", [0, *(pytest.param(s, marks=pytest.mark.many_seeds) for s in (1, 2))]
 )
+@pytest.mark.many_seeds
 def test_a_batch_about_a_spread_repeats_no_subject(seed):
     """The fourth subject adds 0.07 nats, and a repeat nothing. On 128 particles, luck reverses that
     about every other time."""
