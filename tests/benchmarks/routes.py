@@ -42,7 +42,9 @@ def each(ask: Callable[[], object], runs: int) -> float:
 def bare_pipe(folder: Path, runs: int) -> float:
     line = " ".join(map(str, (*INPUTS, 1))).encode() + b"\n"
     command = "python3", folder / "cooling.py"
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as script:
+    variables = {**os.environ, "BOED_INPUTS": "start rate minutes step"}
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=variables) as script:
         assert script.stdin and script.stdout
         inlet, outlet = script.stdin.fileno(), script.stdout.fileno()
 
